@@ -1,0 +1,1 @@
+"""What the paper leaves open: waiting-time percentiles, larger shops and simulation."""

@@ -1,0 +1,152 @@
+"""Shops with several servers, a limited room, or customers who refuse a PS.
+
+The paper names these and defines none; `transitions` is our definition. With one server,
+no limit and no refusals it is the paper's chain.
+"""
+
+from collections.abc import Iterator
+from math import comb
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from psq.beyond.markov import first_passage, stationary
+from psq.checks import shown
+from psq.model import OverloadError, Shop
+from psq.solver import Array, Means
+
+MAX_STATES = 100_000  # in the sparse solve
+MAX_PHASES = 1_500  # in one level: the QBD's blocks are dense
+LEAST_SLACK = 1e-7  # (I − R)⁻¹ loses a digit for each nine in the load
+
+Queue = tuple[Array, Array, Array]
+
+
+class States(NamedTuple):
+    """Many states, an entry for each. Busy servers in neither stage are finishing a PS."""
+
+    customers: NDArray[np.int64]
+    shelf: NDArray[np.int64]
+    stage1: NDArray[np.int64]
+    stage2: NDArray[np.int64]
+
+
+def transitions(shop: Shop, n: int, theta: float, x: States) -> Iterator[tuple[Any, list[Any]]]:
+    """Yield each kind of move as its rate in every state, and its change to the four counts."""
+    busy = np.minimum(x.customers, shop.servers)
+    idle, finishing = shop.servers - busy, busy - x.stage1 - x.stage2
+    admits = x.customers != shop.room
+    queued = x.customers > shop.servers
+
+    yield shop.alpha * np.minimum(idle, n - x.shelf), [0, +1, 0, 0]  # a PS is made
+    yield theta * x.shelf, [0, -1, 0, 0]  # a PS spoils
+    yield shop.gamma * x.stage1, [0, 0, -1, +1]  # stage 1 ends
+
+    # These three may start a service, which takes a PS or else begins with stage 1.
+    takes = (1 - shop.fresh_share) * (x.shelf > 0)
+    refuses = np.where(x.shelf > 0, shop.fresh_share, 1)
+    for rate, customers, stage2, starts in (
+        (shop.lam * admits, +1, 0, 1 * (idle > 0)),  # a customer arrives
+        (shop.delta * x.stage2, -1, -1, 1 * queued),  # a full service ends
+        (shop.beta * finishing, -1, 0, 1 * queued),  # a service with a PS ends
+    ):
+        yield rate * takes, [customers, -starts, 0, stage2]
+        yield rate * refuses, [customers, 0, +starts, stage2]
+
+
+def require_solvable(shop: Shop, name: str, n: int) -> None:
+    """Refuse, by counting alone, a chain that is too large or too near to saturation."""
+    top = shop.room or shop.servers + 1
+    busy = min(shop.servers, top)
+    phases = comb(busy + 2, 2) * (n + 1)
+    states = comb(busy + 3, 3) * (n + 1) + (top - busy) * phases
+    if states > MAX_STATES or phases > MAX_PHASES:
+        raise ValueError(
+            f"servers = {shown(shop.servers)}, room = {shown(shop.room)} and {name} = {n} give "
+            f"{shown(states)} states, {shown(phases)} of them in one level. The limits are "
+            f"{MAX_STATES} and {MAX_PHASES}: lower {name}, servers or room."
+        )
+    if shop.room is None and shop.slack < LEAST_SLACK * (1 - 1e-6):
+        raise OverloadError(
+            f"lam = {shown(shop.lam)} gives a load of {shop.load:.15g}. With servers or "
+            f"fresh_share the results keep their digits up to a load of 1 − {LEAST_SLACK:g}: "
+            f"keep lam below {shop.most_arrivals * (1 - LEAST_SLACK):.10g}, or set a room."
+        )
+
+
+def _chain(shop: Shop, n: int, theta: float, top: int) -> tuple[States, sparse.coo_array]:
+    """Return the states of levels 0..top, by level and then shelf, and the rates among them."""
+    most = min(shop.servers, top)
+    shape = (top + 1, n + 1, most + 1, most + 1)
+    i, _, a, b = np.indices(shape, sparse=True)
+    x = States(*np.nonzero(np.broadcast_to(a + b <= np.minimum(i, most), shape)))
+    codes = np.ravel_multi_index(x, shape)
+    strides = [shape[1] * shape[2] * shape[3], shape[2] * shape[3], shape[3], 1]
+
+    kinds = list(transitions(shop, n, theta, x))
+    rates = np.array([rate for rate, _ in kinds], dtype=float)
+    ends = np.array([sum(map(np.multiply, change, strides), codes) for _, change in kinds])
+    kind, start = np.nonzero((rates > 0) & (ends <= codes[-1]))
+    places = start, np.searchsorted(codes, ends[kind, start])
+    return x, sparse.coo_array((rates[kind, start], places), shape=(len(codes), len(codes)))
+
+
+def _queue(shop: Shop, n: int, theta: float) -> Queue | None:
+    """Return G, (I − R)⁻¹ and R for the levels where all servers are busy, if room is unlimited.
+
+    No PS is made there, so those for a smaller capacity are the leading blocks of these.
+    """
+    if shop.room is not None:
+        return None
+    x, rates = _chain(shop, n, theta, shop.servers + 2)
+    rows = rates.tocsr()[x.customers == shop.servers + 1]
+    A2, A1, A0 = (rows[:, x.customers == shop.servers + k].toarray() for k in range(3))
+    A1 -= np.diag(rows.sum(axis=1))
+    G = first_passage(A0, A1, A2)
+    R = shop.lam * np.linalg.inv(-A1 - shop.lam * G)
+    return G, np.linalg.inv(np.eye(len(R)) - R).clip(0), R.clip(0)
+
+
+def _solve(shop: Shop, n: int, theta: float, queue: Queue | None) -> tuple[Means, Array]:
+    x, rates = _chain(shop, n, theta, shop.room or shop.servers)
+    busy = np.minimum(x.customers, shop.servers)
+    if queue is None:
+        p = stationary(rates)
+        Lq = p @ (x.customers - busy)
+    else:
+        # Skip the time above the top level: an arrival there comes back in a phase drawn from G.
+        size = np.count_nonzero(x.customers == shop.servers)
+        G, N, R = (matrix[:size, :size] for matrix in queue)
+        start, end = np.nonzero(G - np.diag(np.diag(G)))
+        first = len(busy) - size
+        places = np.append(rates.row, start + first), np.append(rates.col, end + first)
+        entries = np.append(rates.data, shop.lam * G[start, end])
+        p = stationary(sparse.coo_array((entries, places), shape=rates.shape))
+        p[first:] = p[first:] @ N  # the top level now stands for all that are above it too
+        p /= p.sum()
+        Lq = p[first:] @ R @ N.sum(axis=1)
+
+    full = x.customers == shop.room
+    admitted, finishing = shop.lam * p[~full].sum(), p @ (busy - x.stage1 - x.stage2)
+    made = shop.alpha * p @ np.minimum(shop.servers - busy, n - x.shelf)
+    L, Sq, eta = Lq + p @ busy, p @ x.shelf, min(shop.beta * finishing / admitted, 1)
+    means = L, Lq, Sq + finishing, Sq, made, eta, p[full].sum(), admitted
+    return Means(*map(float, means)), p[: n + 1]
+
+
+def steady_state(shop: Shop, n: int, theta: float) -> tuple[Means, Array]:
+    """Return the long-run means, and the probability of an empty shop with each stock."""
+    return _solve(shop, n, theta, _queue(shop, n, theta))
+
+
+def every_capacity(shop: Shop, n_max: int, thetas: Array) -> Array:
+    """Return L and Sq for each capacity up to `n_max`, indexed [measure, n, k]."""
+    table = np.empty((2, n_max + 1, len(thetas)))
+    for k, theta in enumerate(thetas):
+        queue = _queue(shop, n_max, theta)
+        for n in range(n_max + 1):
+            means, _ = _solve(shop, n, theta, queue)
+            table[:, n, k] = means.L, means.Sq
+    return table

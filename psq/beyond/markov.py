@@ -1,0 +1,60 @@
+"""Two general methods for Markov chains, which know nothing of shops."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from psq.solver import Array
+
+
+def first_passage(A0: Array, A1: Array, A2: Array) -> Array:
+    """Return G, the law of the phase in which a stable QBD first comes down one level.
+
+    Logarithmic reduction (Latouche and Ramaswami, 1993): each round watches the chain on
+    every second level of the round before, so the error is squared.
+    """
+    size = len(A1)
+    step = np.linalg.solve(-A1, np.hstack([A0, A2]))
+    G, unreturned = np.zeros((size, size)), np.eye(size)
+    for _ in range(64):
+        step = step.clip(0)
+        step /= step.sum(axis=1, keepdims=True)  # or rounding leaks mass, doubly each round
+        up, down = step[:, :size], step[:, size:]
+        G += unreturned @ down
+        unreturned = unreturned @ up
+        if not unreturned.sum(axis=1).max() > 1e-150:  # small entries need their digits too
+            return G
+        step = np.linalg.solve(
+            np.eye(size) - up @ down - down @ up, np.hstack([up @ up, down @ down])
+        )
+    raise ValueError("the rates are too far apart: logarithmic reduction does not converge")
+
+
+def stationary(rates: sparse.coo_array) -> Array:
+    """Return the long-run law of a chain that starts in state 0, from its off-diagonal rates.
+
+    Inverse iteration on one sparse LU: each solve jumps a very long exponential time ahead.
+    The matrix is an M-matrix, factored without pivoting, so no probability comes out
+    negative and the smallest keep their digits.
+    """
+    size = rates.shape[0]
+    out, states = np.bincount(rates.row, rates.data, size), np.arange(size)
+    entries = np.concatenate([-rates.data, out * (1 + 1e-12)])
+    places = np.concatenate([rates.col, states]), np.concatenate([rates.row, states])
+    ahead = splu(
+        sparse.csc_array((entries, places), shape=rates.shape),
+        permc_spec="MMD_AT_PLUS_A",
+        diag_pivot_thresh=0,
+        options={"SymmetricMode": True},
+    )
+    p: Array = np.eye(1, size)[0]
+    for _ in range(1000):
+        p, before = ahead.solve(p * out), p
+        p /= p.sum()
+        if not (np.abs(p - before) > 1e-12 * p + 1e-300).any():
+            if p.min() < 1e-290:  # a state that is left for good must get exactly 0
+                _, classes = connected_components(rates, connection="strong")
+                p[classes != classes[p.argmax()]] = 0
+            return p
+    raise ValueError("the rates are too far apart: the chain's steady state cannot be resolved")

@@ -1,0 +1,160 @@
+"""Estimates with 95% intervals for a one-server shop whose times need not be exponential."""
+
+import sys
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from psq.beyond.durations import Duration, load, shop_times
+from psq.beyond.history import Stretch, history
+from psq.checks import MAX_N, instance, whole
+from psq.model import Costs, Shop, require_papers_model
+from psq.solver import Array
+
+BATCHES, WARM_UP = 20, 2  # the warm-up is two more batches, thrown away
+MAX_EVENTS = 2_000_000_000  # customers and PSs: about half an hour
+LONG_RUN = 3_000_000  # events from which progress is shown: a couple of seconds
+_STRETCH = 50_000  # events held in memory at once
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean and its 95% interval.
+
+    Neighbouring customers are correlated, but long batches of them hardly are, so the
+    interval is Student's t on the batch means. Subtracting two estimates made with one
+    seed pairs their batches, which gives a much narrower interval for the difference.
+    """
+
+    mean: float
+    low: float
+    high: float
+    _batches: Array = field(repr=False, compare=False)
+
+    def __sub__(self, other: "Estimate") -> "Estimate":
+        return _estimate(self._batches - other._batches)
+
+
+def _estimate(batches: Array) -> Estimate:
+    from scipy.special import stdtrit  # slow to import
+
+    mean = float(batches.mean())
+    half = float(stdtrit(BATCHES - 1, 0.975) * batches.std(ddof=1) / BATCHES**0.5)
+    return Estimate(mean, mean - half, mean + half, batches)
+
+
+def _ratio(totals: Array, per: Array) -> Estimate:
+    """Estimate Σtotals/Σper. Batches differ in length, so each counts by its residual."""
+    ratio = totals.sum() / per.sum()
+    return _estimate(ratio + (totals - ratio * per) / per.mean())
+
+
+@dataclass(frozen=True)
+class Run:
+    """What a simulation found. The names are those of `solve`."""
+
+    n: int
+    theta: float  # 1 over the mean shelf life
+    customers: int
+    L: Estimate
+    W: Estimate
+    Sq: Estimate
+    eta: Estimate
+    theta_bar: Estimate
+
+    def cost(self, costs: Costs) -> Estimate:
+        """Return Eq. 15, with the spoilage that was counted in place of θ·Sq."""
+        instance("costs", costs, Costs)
+        return _estimate(
+            costs.c * self.L._batches
+            + costs.h * self.Sq._batches
+            + costs.d * self.theta_bar._batches
+            + costs.kappa1 * self.n / (self.theta + costs.kappa2)
+        )
+
+
+def _totals(s: Stretch) -> list[float]:
+    """Return customers, time, customer-time, stock-time, PSs used and PSs spoiled."""
+    gone = np.concatenate([s.used, s.spoiled])
+    stocked = s.stock * s.end + (s.end - s.made).sum() - (s.end - gone).sum()
+    return [len(s.left), s.end, (s.left - s.arrived).sum(), stocked, len(s.used), len(s.spoiled)]
+
+
+def _events_per_customer(n: int, times: Mapping[str, Duration]) -> float:
+    """Return roughly how many customers and PSs there are for each customer."""
+    gap, prepare, life = (
+        np.float64(times[key].mean) for key in ("arrival", "prepare", "shelf_life")
+    )
+    with np.errstate(divide="ignore"):
+        return 1 + float(min(gap / prepare, 1 + n * gap / life)) if n else 1
+
+
+def simulate(
+    shop: Shop,
+    n: int,
+    theta: float | None = None,
+    *,
+    customers: int = 200_000,
+    seed: int = 0,
+    durations: Mapping[str, Any] | None = None,
+) -> Run:
+    """Simulate `customers` customers, after a warm-up of a tenth as many.
+
+    `durations` replaces exponential times by fixed numbers or frozen `scipy.stats`
+    distributions. Its keys are arrival (for lam), prepare (alpha), finish (beta), stage1
+    (gamma), stage2 (delta) and shelf_life (theta, which may then be left out).
+    A long run shows its progress on standard error.
+    """
+    instance("shop", shop, Shop)
+    require_papers_model(shop, "simulate")
+    n, seed = whole("n", n, 0, MAX_N), whole("seed", seed)
+    customers = whole("customers", customers, 5 * BATCHES, MAX_EVENTS)
+    times = shop_times(shop, theta, durations)
+    each = _events_per_customer(n, times)
+    if each * customers > MAX_EVENTS:
+        raise ValueError(
+            f"customers = {customers} would take {each * customers:.3g} events, counting the PSs "
+            f"made, and the limit is {MAX_EVENTS:.0e}: lower it, or lengthen prepare or shelf_life"
+        )
+    enough = round(10 * BATCHES * load(times) / (1 - load(times)) ** 2)  # ten memories a batch
+    if customers < enough:
+        warnings.warn(
+            f"customers = {customers} is too few for a load of {load(times):.6g}: the intervals "
+            f"may be too narrow. Use at least {enough}.",
+            stacklevel=2,
+        )
+
+    most = max(1, int(_STRETCH / each))
+    plan = []  # the batch and the size of each stretch
+    for batch in range(WARM_UP + BATCHES):
+        size = (customers + batch % BATCHES) // BATCHES
+        plan += [(batch, min(most, size - done)) for done in range(0, size, most)]
+
+    totals = np.zeros((WARM_UP + BATCHES, 6))
+    for k, stretch in enumerate(history(n, times, seed, (size for _, size in plan))):
+        totals[plan[k][0]] += _totals(stretch)
+        percent = 100 * (k + 1) // len(plan)
+        if each * customers >= LONG_RUN and percent > 100 * k // len(plan):
+            end = "\n" if percent == 100 else ""
+            print(
+                f"\rSimulating {customers:,} customers: {percent}%",
+                end=end,
+                file=sys.stderr,
+                flush=True,
+            )
+
+    served, time, stayed, stocked, used, spoiled = totals[WARM_UP:].T
+    life = times["shelf_life"].mean
+    return Run(
+        n=n,
+        theta=1 / life if life else np.inf,
+        customers=int(served.sum()),
+        L=_ratio(stayed, time),
+        W=_ratio(stayed, served),
+        Sq=_ratio(stocked, time),
+        eta=_ratio(used, served),
+        theta_bar=_ratio(spoiled, time),
+    )

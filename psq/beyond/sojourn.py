@@ -1,0 +1,120 @@
+"""The exact law of a customer's time in the paper's shop, first come first served.
+
+    Pr(W > t) = (0, p₀) (I − R)⁻¹ exp(Kt) e,   where K = A₀ + A₁ + RA₂.
+
+exp(Kt) is put together from a ladder of the matrices exp(K·2ᵏ·step), so many values of t
+cost little more than one.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import expm, solve_triangular
+
+from psq.checks import shown
+from psq.model import Shop
+from psq.solver import Array, rate_matrices
+
+MAX_N = 1000  # the ladder holds up to some 70 matrices of R's size
+
+
+def _numbers(name: str, values: ArrayLike, wanted: str, low: float, high: float) -> Array:
+    array = np.asarray(values)
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be {wanted}, or an array of them, not {shown(values)}")
+    bad = ~((low <= array) & (array <= high))
+    if bad.any():
+        raise ValueError(f"{name} must be {wanted}, not {shown(float(array[bad][0]))}")
+    return array.astype(float)
+
+
+class Sojourn:
+    """A customer's time in the shop. The methods take numbers or arrays, as in `scipy.stats`."""
+
+    def __init__(self, shop: Shop, theta: float, p0: Array) -> None:
+        n = len(p0) - 1
+        if n > MAX_N:
+            raise ValueError(f"sojourn is offered for n up to {MAX_N}, not {n}")
+        R, N = rate_matrices(shop, n, theta)
+        K, j = np.zeros_like(R), np.arange(n)
+        K[:, 1:-1] = shop.beta * R[:, 2:]
+        K[:, 1] += shop.delta * R[:, 0]
+        K[j + 2, j + 1] += j * theta
+        K[j + 2, j + 2] = -(shop.beta + j * theta)
+        K[:2, :2] = [[-shop.delta, shop.lam], [shop.gamma, shop.lam - shop.gamma]]
+
+        self._shop, self._K, self._start = shop, K, p0 @ N[1:]
+        self._step = 2.0 ** -math.ceil(math.log2(2 * np.abs(K).sum(axis=1).max()))
+        self._ladder: list[Array] = []
+
+    def __repr__(self) -> str:
+        return f"Sojourn(mean={self.mean():.6g})"
+
+    def _rung(self, k: int) -> Array:
+        """Return exp(K·2ᵏ·step), by squaring.
+
+        Squaring doubles the error of the diagonal blocks, which near saturation or with
+        very unequal rates would cost every digit. So those are put in from closed forms.
+        """
+        shop, K, ladder = self._shop, self._K, self._ladder
+        while len(ladder) <= k:
+            t = math.ldexp(self._step, len(ladder))
+            E = ladder[-1] @ ladder[-1] if ladder else expm(K * t).clip(0)
+            np.fill_diagonal(E[2:, 2:], np.exp(np.diag(K)[2:] * t))
+            gap = math.hypot(K[1, 1] - K[0, 0], 2 * math.sqrt(shop.lam) * math.sqrt(shop.gamma))
+            fast = (gap - K[0, 0] - K[1, 1]) / 2  # the corner's two rates of decay
+            slow = shop.slack * shop.gamma * (shop.delta / fast)
+            mixed = math.exp(-slow * t) * -math.expm1(-gap * t) / gap
+            E[:2, :2] = math.exp(-fast * t) * np.eye(2) + mixed * (K[:2, :2] + fast * np.eye(2))
+            ladder.append(E)
+        return ladder[k]
+
+    def _sf(self, t: Array) -> Array:
+        with np.errstate(over="ignore"):
+            steps, rest = np.divmod(np.clip(t / self._step, 0, 1e300), 1)
+        term = weights = np.tile(self._start, (len(t), 1))
+        for k in range(1, 16):  # less than a step: Taylor's series, whose ratio is below 1/2k
+            term = term @ self._K * (rest[:, None] * self._step / k)
+            weights = weights + term
+        k = 0
+        while steps.any():
+            if not self._rung(k).any():
+                weights[steps > 0] = 0
+                break
+            steps, odd = np.divmod(steps, 2)
+            weights[odd == 1] = weights[odd == 1] @ self._rung(k)
+            k += 1
+        return np.where(t > 0, weights.sum(axis=1).clip(0, 1), 1)
+
+    def sf(self, t: ArrayLike) -> Any:
+        """Return Pr(W > t)."""
+        times = _numbers("t", t, "a number", -np.inf, np.inf)
+        parts = np.array_split(times.ravel(), 1 + times.size * len(self._K) // 1_000_000)
+        return np.concatenate([self._sf(part) for part in parts]).reshape(times.shape)[()]
+
+    def cdf(self, t: ArrayLike) -> Any:
+        """Return Pr(W ≤ t)."""
+        return 1 - self.sf(t)
+
+    def ppf(self, q: ArrayLike) -> Any:
+        """Return the time within which a share q of customers have left."""
+        from scipy.optimize.elementwise import find_root  # slow to import, and rarely needed
+
+        shares = _numbers("q", q, "a share from 0 to 1", 0, 1)
+        times = np.where(shares == 1, np.inf, 0)
+        inside = (1 - shares < 1) & (shares < 1)
+        if inside.any():
+            tail, high = 1 - shares[inside], self.mean()
+            while self.sf(high) >= tail.min():
+                high *= 2
+            times[inside] = find_root(lambda t, p: self.sf(t) - p, (0, high), args=(tail,)).x
+        return times[()]
+
+    def mean(self) -> float:
+        """Return the integral of `sf`. It equals W, which `solve` reaches by Little's law."""
+        shop, K = self._shop, self._K
+        corner = np.array([1 / shop.delta, 1 / shop.gamma + 1 / shop.delta]) / shop.slack
+        rest = solve_triangular(-K[2:, 2:], 1 + K[2:, :2] @ corner, lower=True)
+        return float(self._start @ np.concatenate([corner, rest]))

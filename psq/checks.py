@@ -1,0 +1,71 @@
+"""Checks on input. Each error names the parameter, its value and what would do."""
+
+import math
+import reprlib
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from numbers import Real
+from typing import Any
+
+MAX_N = 2000  # R takes n³ time and n² memory
+
+
+def shown(value: object) -> str:
+    """Return a value as a message quotes it: on one line, and cut short if long."""
+    if isinstance(value, float):
+        return repr(float(value)).removesuffix(".0")
+    if isinstance(value, int) and value.bit_length() > 1024:
+        return "a number of over 300 digits"
+    return reprlib.repr(value)
+
+
+def _real(name: str, value: Any, wanted: str) -> float:
+    if getattr(value, "ndim", None) == 0:
+        value = value.item()  # numpy's scalars, its truth values among them
+    if isinstance(value, bool) or not isinstance(value, float | int | Real):
+        raise TypeError(f"{name} must be {wanted}, not {shown(value)}")
+    try:
+        return float(value) + 0.0  # the sum turns −0 into 0
+    except OverflowError:
+        raise ValueError(f"{name} must be {wanted}, not {shown(value)}") from None
+
+
+def number(name: str, value: object, *, positive: bool = False, most: float = math.inf) -> float:
+    """Return a finite float from 0 (or above it, if `positive`) to `most`."""
+    wanted = "a finite number above 0" if positive else "a finite number, 0 or more"
+    if most < math.inf:
+        wanted = f"a number from 0 to {most:g}"
+    x = _real(name, value, wanted)
+    if not (math.isfinite(x) and 0 <= x <= most) or (positive and x == 0):
+        raise ValueError(f"{name} must be {wanted}, not {shown(x)}")
+    return x
+
+
+def whole(name: str, value: Any, least: int = 0, most: float = math.inf) -> int:
+    """Return an int from `least` to `most`. 5.0 counts as whole."""
+    wanted = f"a whole number, {least} or more"
+    if most < math.inf:
+        wanted = f"a whole number from {least} to {most:.0f}"
+    x = _real(name, value, wanted)
+    if not (x.is_integer() and least <= x <= most):
+        raise ValueError(f"{name} must be {wanted}, not {shown(x)}")
+    return int(value)
+
+
+def rates(thetas: Any, most: int, why: str) -> list[float]:
+    """Return a list of one to `most` spoilage rates. `why` explains that limit."""
+    listlike = isinstance(thetas, Iterable) and not isinstance(thetas, str | bytes | Mapping)
+    if not listlike or getattr(thetas, "ndim", 1) != 1:
+        raise TypeError(f"thetas must be a list of rates, such as [0.25], not {shown(thetas)}")
+    values = list(islice(thetas, most + 1))
+    if not values:
+        raise ValueError("thetas must hold at least one rate, such as [0.25], not [] (empty)")
+    if len(values) > most:
+        raise ValueError(f"thetas holds more than {most:,} rates: {why}, or give fewer")
+    return [number(f"thetas[{k}]", theta) for k, theta in enumerate(values)]
+
+
+def instance(name: str, value: object, kind: type) -> None:
+    """Refuse a value that is not of the given class."""
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be a psq.{kind.__name__}, not {shown(value)}")

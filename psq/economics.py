@@ -1,0 +1,52 @@
+"""What a shelf costs: Eqs. 15 and 16."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from psq.checks import instance, rates
+from psq.model import Costs, Shop
+from psq.solution import Solution, check_capacity, every_capacity
+from psq.solver import Array
+
+MAX_CELLS = 1_000_000
+PAPER_THETAS = tuple(k / 20 for k in range(11))
+
+
+def _parts(costs: Costs, n: Any, theta: Any, L: Any, Sq: Any) -> dict[str, Any]:
+    return {
+        "waiting": costs.c * L,
+        "holding": costs.h * Sq,
+        "spoilage": costs.d * (theta * Sq),
+        "fridge": costs.kappa1 * n / (theta + costs.kappa2),
+    }
+
+
+def cost_parts(solution: Solution, costs: Costs) -> dict[str, float]:
+    """Return the four terms of G, per unit of time: waiting, holding, spoilage and fridge."""
+    return _parts(costs, solution.n, solution.theta, solution.L, solution.Sq)
+
+
+def price(means: Array, costs: Costs, thetas: Array) -> Array:
+    """Return G[n, k] from the L and Sq of `every_capacity`."""
+    L, Sq = means
+    with np.errstate(over="ignore"):
+        G = np.asarray(sum(_parts(costs, np.arange(len(L))[:, None], thetas, L, Sq).values()))
+    if not np.isfinite(G).all():
+        raise ValueError(f"{costs} gives a cost too large for floating point; use larger units")
+    return G
+
+
+def cost_table(
+    shop: Shop, costs: Costs, n_max: int = 20, thetas: Iterable[float] = PAPER_THETAS
+) -> Array:
+    """Return G[n, k], the cost per unit of time at capacity n = 0..n_max and rate thetas[k].
+
+    G = cL + (h + θd)Sq + κ₁n/(θ + κ₂). The default grid is that of Table 1.
+    """
+    n_max = check_capacity(shop, "n_max", n_max)
+    instance("costs", costs, Costs)
+    why = f"a table has at most {MAX_CELLS:,} cells. Lower n_max = {n_max}"
+    grid = np.array(rates(thetas, MAX_CELLS // (n_max + 1), why))
+    return price(every_capacity(shop, n_max, grid), costs, grid)

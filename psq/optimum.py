@@ -1,0 +1,133 @@
+"""The cheapest capacity and spoilage rate. G may have several dips in n, so every n is priced."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from psq.checks import MAX_N, instance, number, rates
+from psq.economics import price
+from psq.model import Costs, Shop
+from psq.solution import check_capacity, every_capacity
+from psq.solver import Array
+
+TIE = 1e-12  # costs this close, relatively, are equal
+MAX_RATES = 10_000  # keeps the search's table under 200 MB
+LARGER_N_MAX = 20  # a larger shop takes one solve for each n
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best choice. `at_limit` says that it sits on n's limit or on `theta_max`."""
+
+    n: int
+    theta: float
+    cost: float
+    at_limit: bool
+
+
+def cheapest(G: Array, thetas: Array, n_max: int) -> Optimum:
+    """Return the least cell of G[n, k]. Of equal costs the smaller n wins, then the smaller θ."""
+    n = int(np.argmax(G.min(axis=1) <= G.min() * (1 + TIE)))
+    k = np.lexsort((thetas, G[n]))[0]
+    return Optimum(n, float(thetas[k]), float(G[n, k]), at_limit=n == n_max)
+
+
+def _worth_trying(shop: Shop, costs: Costs, thetas: Array, known: float) -> Array:
+    """Return, for each θ, the largest capacity that could still match a known cost."""
+    with np.errstate(all="ignore"):  # a bound that does not apply is inf or NaN; fmin skips both
+        by_price = known * (1 + TIE) / costs.kappa1 * (thetas + costs.kappa2)
+        # The stock stays below a Poisson count. Past its 1e-20 tail, more shelf changes nothing.
+        mean = shop.servers * shop.alpha / thetas if shop.alpha else np.zeros_like(thetas)
+    bound: Array = np.floor(np.fmin(by_price, mean + 10 * np.sqrt(mean) + 32))
+    return bound
+
+
+def _search(shop: Shop, costs: Costs, thetas: Array, n_max: int, known: float = math.inf) -> Array:
+    """Return G[n, k] as far down each column as could matter, and inf below that."""
+    G = np.empty((0, len(thetas)))
+    todo, n = np.ones(len(thetas), dtype=bool), min(n_max, 32)
+    while True:
+        G = np.vstack([G, np.full((n + 1 - len(G), len(thetas)), np.inf)])
+        G[:, todo] = price(every_capacity(shop, n, thetas[todo]), costs, thetas[todo])
+        bound = np.minimum(_worth_trying(shop, costs, thetas, min(known, G.min())), n_max)
+        todo = bound > n
+        if not todo.any():
+            return G
+        n = int(min(bound.max(), max(2 * n, bound[todo].min())))
+
+
+def _floors(G: Array) -> Array:
+    """Return how low each row of G might dip between neighbouring columns.
+
+    Each row is smooth in θ. Allow it a parabola with four times the bend seen at either end.
+    """
+    with np.errstate(all="ignore"):
+        bend = np.pad(np.abs(np.diff(G, 2)), ((0, 0), (1, 1)), mode="edge")
+        bend = 2 * np.where(np.isfinite(bend), bend, 0)
+        bend = np.maximum(bend[:, :-1], bend[:, 1:])
+        excess = bend - np.abs(np.diff(G))
+        dip = np.where(excess > 0, excess * (excess / bend) / 4, 0)
+    floors: Array = np.minimum(G[:, :-1], G[:, 1:]) - dip
+    return floors
+
+
+def _continuous(shop: Shop, costs: Costs, theta_max: float, n_max: int) -> Optimum:
+    """Scan θ, then subdivide each gap in which any one n might still beat the best cost.
+
+    The least cost has a kink wherever the best n changes, so each n is judged by itself.
+    """
+    # Steps are even in log(θ + scale): fine where the price of the fridge changes fast.
+    scale = min(shop.lam / 64, costs.kappa2 if costs.kappa1 else math.inf)
+    span = math.log(theta_max + scale) - math.log(scale)
+    scan = np.geomspace(scale, theta_max + scale, min(9 + int(6 * span), 400)) - scale
+    scan[0], scan[-1] = 0, theta_max
+    grids = [(scan.clip(0, theta_max), n_max)]
+
+    least, where = np.full(n_max + 1, np.inf), np.zeros(n_max + 1)  # the best yet, for each n
+    for _ in range(10):  # each round narrows a gap eightfold
+        gaps = []
+        for thetas, top in grids:
+            G = _search(shop, costs, thetas, top, least.min())
+            better = np.flatnonzero(G.min(axis=1) < least[: len(G)])
+            least[better], where[better] = G[better].min(axis=1), thetas[G[better].argmin(axis=1)]
+            gaps += [(floor, thetas[k : k + 2]) for k, floor in enumerate(_floors(G).T)]
+        target = least.min() * (1 - TIE / 100)
+        gaps = sorted((gap for gap in gaps if gap[0].min() < target), key=lambda gap: gap[0].min())
+        grids = [  # only rounding noise keeps more than a few gaps open
+            (np.linspace(low, high, 9), int(np.flatnonzero(floor < target)[-1]))
+            for floor, (low, high) in gaps[:8]
+        ]
+
+    best = cheapest(least[:, None], np.zeros(1), n_max)
+    theta = float(where[best.n])
+    return replace(best, theta=theta, at_limit=best.at_limit or theta == theta_max)
+
+
+def optimize(
+    shop: Shop,
+    costs: Costs,
+    thetas: Iterable[float] | None = None,
+    *,
+    theta_max: float | None = None,
+    n_max: int | None = None,
+) -> Optimum:
+    """Return the capacity n and spoilage rate θ of least cost (sections 5.1 and 5.2).
+
+    θ is one of `thetas`, or else anything from 0 to `theta_max`, which defaults to λ.
+    n goes up to `n_max`, which defaults to 2000, or to 20 for a larger shop.
+    """
+    instance("shop", shop, Shop)
+    instance("costs", costs, Costs)
+    if n_max is None:
+        n_max = LARGER_N_MAX if shop.is_larger else MAX_N
+    n_max = check_capacity(shop, "n_max", n_max)
+    if thetas is None:
+        top = shop.lam if theta_max is None else number("theta_max", theta_max)
+        return _continuous(shop, costs, top, n_max)
+    if theta_max is not None:
+        raise ValueError(f"give either thetas or theta_max = {theta_max!r}, not both")
+
+    grid = np.array(rates(thetas, MAX_RATES, "a search takes no more. Leave thetas out"))
+    return cheapest(_search(shop, costs, grid, n_max), grid, n_max)
