@@ -1,0 +1,123 @@
+"""The simulation against exact values and a SimPy model."""
+
+import random
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import psq
+from psq import Shop
+from psq.beyond import simulation
+from tests import oracles
+from tests.simpy_shop import SimPyShop, exponential_times
+
+NAMES = ("L", "W", "Sq", "eta", "theta_bar")
+
+
+def half_width(estimate):
+    return (estimate.high - estimate.low) / 2
+
+
+def test_intervals_cover_the_exact_values_95_times_in_100():
+    exact = psq.solve(Shop(), 5, 0.25)
+    runs = [psq.simulate(Shop(), 5, 0.25, customers=20_000, seed=seed) for seed in range(200)]
+    for name in NAMES:
+        estimates = [getattr(run, name) for run in runs]
+        covered = sum(e.low <= getattr(exact, name) <= e.high for e in estimates)
+        assert 181 <= covered <= 198, name  # 190, give or take three standard deviations
+
+
+@pytest.mark.parametrize(
+    ("stage1", "variance"),
+    [(1 / 15, 0), (stats.gamma(4, scale=1 / 60), 4 / 3600), (stats.uniform(0, 2 / 15), 1 / 675)],
+)
+def test_no_shelf_is_pollaczek_khinchine(stage1, variance):
+    L = psq.simulate(
+        Shop(), 0, 0, customers=400_000, durations={"stage1": stage1, "stage2": 1 / 30}
+    ).L
+    assert abs(L.mean - oracles.pollaczek_khinchine(8, 0.1, variance)) < 1.5 * half_width(L) < 0.12
+
+
+@pytest.mark.parametrize("steady", [False, True])
+def test_against_simpy(steady):
+    shop, times, durations = Shop(lam=6), exponential_times(Shop(lam=6), 1, seed=5), {}
+    if steady:
+        rng = random.Random(6)
+        durations = {"shelf_life": 0.5, "prepare": 0.08, "arrival": stats.gamma(2, scale=1 / 12)}
+        durations |= {"finish": stats.uniform(0, 0.06), "stage1": 0.07, "stage2": 0.02}
+        times = {key: lambda time=time: time for key, time in durations.items()}
+        times |= {
+            "arrival": lambda: rng.gammavariate(2, 1 / 12),
+            "finish": lambda: rng.uniform(0, 0.06),
+        }
+    run = psq.simulate(shop, 4, 1, customers=60_000, seed=2, durations=durations)
+    for name, value in SimPyShop(4, times, 60_000).measures.items():
+        ours = getattr(run, name)
+        assert abs(ours.mean - value) < 2.2 * half_width(ours) < 0.12 * value, name
+
+
+def test_a_clockwork_shop_by_hand():
+    # Each hour: served by 0.125, then PSs made at 0.375 and 0.875, the first spoiling at 0.625.
+    durations = {"arrival": 1, "finish": 0.125, "prepare": 0.25, "shelf_life": 0.25}
+    run = psq.simulate(Shop(), 1, customers=1001, durations=durations)
+    assert [getattr(run, name).mean for name in NAMES] == pytest.approx([0.125, 0.125, 0.375, 1, 1])
+    assert run.customers == 1001
+    assert run.cost(psq.Costs()).mean == pytest.approx(0.375 + 0.01875 + 1.5 + 0.1 / 4.1)
+
+
+def test_the_seed_alone_decides():
+    def run(seed):
+        return psq.simulate(
+            Shop(), 3, 0.2, customers=5000, seed=seed, durations={"finish": stats.expon(0, 0.03)}
+        )
+
+    before = random.getstate(), np.random.get_state()[1].tolist()  # noqa: NPY002
+    assert run(1) == run(1) != run(2)
+    assert before == (random.getstate(), np.random.get_state()[1].tolist())  # noqa: NPY002
+
+
+def test_one_seed_narrows_a_difference():
+    a, b = (psq.simulate(Shop(), n, 0.25, customers=50_000).L for n in (4, 5))
+    exact = psq.solve(Shop(), 4, 0.25).L - psq.solve(Shop(), 5, 0.25).L
+    assert abs((a - b).mean - exact) < 1.5 * half_width(a - b) < half_width(a) / 2
+
+
+def test_only_a_long_run_shows_progress(capsys, monkeypatch):
+    psq.simulate(Shop(), 5, 0.25, customers=5000)
+    assert capsys.readouterr().err == ""
+    monkeypatch.setattr(simulation, "LONG_RUN", 5000)
+    psq.simulate(Shop(), 5, 0.25, customers=5000)
+    assert capsys.readouterr().err.endswith("5,000 customers: 100%\n")
+
+
+def test_a_run_too_short_for_its_load_warns():
+    with pytest.warns(UserWarning, match="too few for a load of 0.99"):
+        psq.simulate(Shop(lam=9.9), 5, 0.25, customers=5000)
+
+
+def test_the_given_times_decide_stability():
+    assert psq.simulate(Shop(lam=12), 0, 0, customers=5000, durations={"stage1": 0.01}).L.high < 2
+
+
+@pytest.mark.parametrize(
+    ("durations", "error", "message"),
+    [
+        ({"stage1": 0.1}, ValueError, "unstable.* load of 1.06667.* below 7.5"),
+        ({"arrival": stats.expon(scale=0.1)}, ValueError, "unstable.* load of 1,"),
+        ({"finish": stats.norm(1, 0.01)}, ValueError, "'finish'.* norm can go negative"),
+        ({"prepare": -1}, ValueError, "'prepare'.* not -1"),
+        ({"arrival": 0}, ValueError, "'arrival'.* above 0"),
+        ({"stage1": stats.pareto(1.5, scale=0.01)}, ValueError, "finite variance"),
+        ({"arrival": stats.pareto(0.5)}, ValueError, "mean inf"),
+        ({"stage1": stats.gamma(-1)}, ValueError, "invalid parameters"),
+        ({"shelflife": 4}, ValueError, "Did you mean 'shelf_life'"),
+        ({"prepare": 0, "shelf_life": 0}, ValueError, "inf events"),
+        ({"stage1": stats.expon}, TypeError, "frozen"),
+        ({"stage1": True}, TypeError, "not True"),
+        ([4], TypeError, "durations must be a dict"),
+    ],
+)
+def test_refusals(durations, error, message):
+    with pytest.raises(error, match=message):
+        psq.simulate(Shop(), 5, 0.25, durations=durations)
