@@ -93,6 +93,14 @@ def _chain(shop: Shop, n: int, theta: float, top: int) -> tuple[States, sparse.c
     return x, sparse.coo_array((rates[kind, start], places), shape=(len(codes), len(codes)))
 
 
+def level_blocks(shop: Shop, n: int, theta: float) -> tuple[Array, Array, Array]:
+    """Return A₀, A₁ and A₂: the rates up from, within and down from a level that has a queue."""
+    x, rates = _chain(shop, n, theta, shop.servers + 2)
+    rows = rates.tocsr()[x.customers == shop.servers + 1]
+    A2, A1, A0 = (rows[:, x.customers == shop.servers + k].toarray() for k in range(3))
+    return A0, A1 - np.diag(rows.sum(axis=1)), A2
+
+
 def _queue(shop: Shop, n: int, theta: float) -> Queue | None:
     """Return G, (I − R)⁻¹ and R for the levels where all servers are busy, if room is unlimited.
 
@@ -100,10 +108,7 @@ def _queue(shop: Shop, n: int, theta: float) -> Queue | None:
     """
     if shop.room is not None:
         return None
-    x, rates = _chain(shop, n, theta, shop.servers + 2)
-    rows = rates.tocsr()[x.customers == shop.servers + 1]
-    A2, A1, A0 = (rows[:, x.customers == shop.servers + k].toarray() for k in range(3))
-    A1 -= np.diag(rows.sum(axis=1))
+    A0, A1, A2 = level_blocks(shop, n, theta)
     G = first_passage(A0, A1, A2)
     R = shop.lam * np.linalg.inv(-A1 - shop.lam * G)
     return G, np.linalg.inv(np.eye(len(R)) - R).clip(0), R.clip(0)

@@ -1,0 +1,28 @@
+# conda env create -f environment.yml && conda activate psq && make PYTHON=python
+name: psq
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - ipykernel>=6.29
+  - ipython>=8.20
+  - ipywidgets>=8.1
+  - jupyter_client>=8.6
+  - jupyter_core>=5.7
+  - matplotlib>=3.10
+  - nbformat>=5.10
+  - numpy>=2.0
+  - papermill>=2.6
+  - pyyaml>=6.0
+  - scipy>=1.15
+  # make lab
+  - jupyterlab>=4.2
+  # make test
+  - hypothesis>=6.100
+  - mpmath>=1.3
+  - mypy>=1.11
+  - nbval>=0.11
+  - pytest>=8.2
+  - ruff>=0.6
+  - simpy>=4.1
+  - types-pyyaml>=6.0

@@ -1,0 +1,97 @@
+"""A scenario's answer in words, and whether its table was large enough to hold it."""
+
+import numpy as np
+
+from psq.checks import MAX_N
+from psq.optimum import TIE, Optimum, optimize
+from psq.scenario import Scenario
+from psq.solution import solve
+from psq.solver import Array
+
+COARSE = 0.01  # a saving between two columns that is worth a finer grid
+
+
+def saving(cost: Array | float, base: Array | float) -> Array:
+    """Return the per cent by which `cost` is below `base`. Nothing is saved on a base of 0."""
+    return np.asarray(100 * (base - cost) / np.where(base, base, 1))
+
+
+def capacity_notes(scenario: Scenario, columns: list[Optimum]) -> str:
+    """Return whether the best n of each column is the best of all capacities at its θ."""
+    if scenario.shop.is_larger:
+        notes = [
+            f"At θ = {best.theta:g} the best n is on the table's last row: raise n_max."
+            for best in columns
+            if best.at_limit
+        ]
+        return (
+            "\n".join(notes) or "A larger shop is searched to n_max only. No best n is that high."
+        )
+    notes = []
+    for best in columns:
+        true = optimize(scenario.shop, scenario.costs, [best.theta])
+        if true.n > scenario.n_max:
+            where = f"{true.n} (the limit of the search)" if true.at_limit else true.n
+            notes.append(
+                f"At θ = {best.theta:g} the best n is {where}, outside the table: raise n_max."
+            )
+    return "\n".join(notes) or "In every column, no larger capacity is cheaper."
+
+
+def wider_optimum(scenario: Scenario) -> Optimum:
+    """Return the optimum of a search that goes beyond the table.
+
+    That is any n, and any θ up to λ or four times theta_max. A larger shop is too slow for
+    this: there, eight more rates are tried, with n up to n_max.
+    """
+    shop, costs, thetas = scenario.shop, scenario.costs, scenario.thetas()
+    top = max(shop.lam, 4 * scenario.theta_max)
+    if not shop.is_larger:
+        return optimize(shop, costs, theta_max=top)
+    more = np.geomspace(thetas[-1] + scenario.theta_step, top, 8)
+    return optimize(shop, costs, [*thetas, *more], n_max=scenario.n_max)
+
+
+def grid_notes(scenario: Scenario, best: Optimum, wider: Optimum) -> list[str]:
+    """Return what to change if the table's `best` is not the optimum, or sits on an edge."""
+    last, cheaper = scenario.thetas()[-1], wider.cost < best.cost * (1 - TIE)
+    outside = {"n_max": wider.n > scenario.n_max, "theta_max": wider.theta > last}
+    edge = {"n_max": best.n == scenario.n_max, "theta_max": best.theta == last}
+    found = f"n = {wider.n} with theta = {wider.theta:.4g} costs {wider.cost:.4g} an hour"
+
+    if cheaper and any(outside.values()):
+        keys = [key for key in outside if outside[key]]
+        if wider.n == scenario.n_max and scenario.shop.is_larger:
+            keys.insert(0, "n_max")
+        notes = [f"The optimum lies outside the table: {found}. Raise {' and '.join(keys)}."]
+        if wider.at_limit:
+            notes.append(f"Even that sits on a limit of the search (n is at most {MAX_N}).")
+        return notes
+    notes = [
+        f"The table's best sits on its edge: raise {key} to see past it."
+        for key in edge
+        if edge[key]
+    ]
+    if wider.cost < best.cost * (1 - COARSE):
+        notes.append(f"The optimum lies between two columns: {found}. Lower theta_step.")
+    return notes
+
+
+def advice(scenario: Scenario, best: Optimum, no_shelf: float, notes: list[str]) -> str:
+    """Return one line: the best n and θ, the cost, and the saving on having no shelf."""
+    choice = f"n = {best.n}, theta = {best.theta:g}"
+    if best.n == 0:
+        choice = f"keep no shelf ({choice})"
+    line = (
+        f"{'Best in the table' if notes else 'Best'}: {choice}, at a cost of {money(best.cost)} "
+        f"an hour, {saving(best.cost, no_shelf):.2f}% less than {money(no_shelf)} with no shelf"
+    )
+    if scenario.shop.room:
+        lost = solve(scenario.shop, best.n, best.theta).lost
+        line += f"; {lost:.2%} of customers are lost, which the cost leaves out"
+    return line + "."
+
+
+def money(cost: float) -> str:
+    """Return a cost to three decimals, as the paper does, or to four digits if it is small."""
+    return f"{cost:.3f}" if 1 <= cost < 1e9 else f"{cost:#.4g}"

@@ -1,0 +1,90 @@
+"""The `psq` command."""
+
+import argparse
+import sys
+from collections.abc import Callable, Sequence
+from importlib.metadata import PackageNotFoundError
+from pathlib import Path
+
+import psq
+from psq.build import BuildError
+from psq.build.builder import PAPER_TIMEOUT, SCENARIO_TIMEOUT, build
+from psq.build.results import Results
+from psq.build.scenario_file import load_scenario
+from psq.build.sources import NOTEBOOKS
+
+
+def count(text: str) -> int:
+    """Return a whole number above 0, for argparse."""
+    if not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"must be a whole number above 0, not {text!r}")
+    return int(text)
+
+
+def _path(text: str) -> Path:
+    if not text:
+        raise argparse.ArgumentTypeError("must be a path, not empty")
+    return Path(text)
+
+
+def results_in(out: Path) -> Results:
+    """Return the two folders under `out`, unless they are the project's own."""
+    own = [NOTEBOOKS.resolve(), NOTEBOOKS.with_name("figures").resolve()]
+    folders = out / "figures", out / "notebooks"
+    if any(folder.resolve().is_relative_to(kept) for folder in folders for kept in own):
+        raise BuildError(f"{out} holds psq's own notebooks or figures: build into another folder")
+    return Results(*folders)
+
+
+def reporting(work: Callable[[], None]) -> int:
+    """Return an exit status. What a user can mend is said in a line or two, with no traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a terminal may have no Greek
+    try:
+        work()
+    except (BuildError, ValueError, OSError) as error:
+        print(f"psq: {error}", file=sys.stderr)
+        return 1
+    except PackageNotFoundError as error:
+        print(f"psq: {error.name} is not installed for {sys.executable}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("psq: the build was interrupted", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="psq",
+        description="Rebuild a paper on perishable preliminary services, or apply it to a shop.",
+        epilog="Example: psq build --scenario bakery.yml --set lam=7 --out results",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"psq {psq.__version__}")
+    command = parser.add_subparsers(dest="command", required=True).add_parser(
+        "build",
+        help="run the notebooks, and write their tables and figures",
+        description="Rebuild the paper or, with --scenario or --set, a shop's own analysis.",
+        allow_abbrev=False,
+    )
+    add = command.add_argument
+    add("--scenario", type=_path, metavar="FILE", help="a YAML file of lines such as `lam: 7`")
+    add("--set", action="append", default=[], metavar="NAME=VALUE", help="override one value")
+    add("--out", type=_path, required=True, metavar="DIR", help="gets figures/ and notebooks/")
+    add("--jobs", type=count, default=1, metavar="N", help="notebooks to run at once (1)")
+    limits = f"{PAPER_TIMEOUT} for the paper, {SCENARIO_TIMEOUT} for a scenario"
+    add("--timeout", type=count, metavar="SECONDS", help=f"the limit for one cell ({limits})")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    args = _parser().parse_args(argv)
+
+    def work() -> None:
+        scenario = load_scenario(args.scenario, args.set) if args.scenario or args.set else None
+        build(results_in(args.out), scenario, jobs=args.jobs, timeout=args.timeout)
+
+    return reporting(work)

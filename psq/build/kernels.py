@@ -1,0 +1,131 @@
+"""Running a notebook through papermill, in a kernel that owes nothing to the user's set-up."""
+
+import logging
+import os
+import re
+import subprocess
+import sys
+import threading
+from pathlib import Path
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import run_sync
+from nbformat import NotebookNode
+
+from psq.build import BuildError
+from psq.build.sources import PACKAGE
+
+STARTS = 3  # kernels that start together can race for a port
+
+
+class _ThisPython(KernelSpecManager):
+    """A user's own kernel named python3 must not win over the interpreter that has psq."""
+
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        return KernelSpec(argv=argv, language="python")
+
+
+class _Manager(AsyncKernelManager):
+    """Keeps hold of papermill's client, which would otherwise leave its sockets open."""
+
+    last_client: Any = None
+
+    def client(self, **kwargs: Any) -> Any:
+        self.last_client = super().client(**kwargs)
+        return self.last_client
+
+
+def _environment(folder: Path) -> dict[str, str]:
+    """Return the kernel's environment: this psq, and no personal settings."""
+    (folder / "matplotlibrc").touch()
+    env = {k: v for k, v in os.environ.items() if k not in ("MPLBACKEND", "PYTHONSTARTUP")}
+    env |= {"MATPLOTLIBRC": str(folder / "matplotlibrc"), "IPYTHONDIR": str(folder / "ipython")}
+    env |= {"LC_ALL": "C", "PYTHONUTF8": "1"}
+    # Threads would split sums differently from one machine to the next.
+    env |= {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+    if not PACKAGE.joinpath("notebooks").exists():  # a checkout, perhaps not installed
+        paths = [str(PACKAGE.parent), env.get("PYTHONPATH", "")]
+        env["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    return env
+
+
+class Kernels:
+    """Runs notebooks, from any thread, until `stop` is called."""
+
+    def __init__(self, timeout: int) -> None:
+        self.timeout, self.stopped = timeout, threading.Event()
+        self._running: set[_Manager] = set()
+        logging.getLogger("papermill").setLevel(logging.CRITICAL)  # errors are raised instead
+
+    def stop(self) -> None:
+        """Kill every kernel, and start no more."""
+        self.stopped.set()
+        for manager in list(self._running):
+            if process := getattr(manager.provisioner, "process", None):
+                process.kill()
+
+    def run(self, notebook: NotebookNode, parameters: dict[str, Any], folder: Path) -> NotebookNode:
+        """Return the executed notebook. `folder` is its working folder."""
+        for attempt in range(1, STARTS + 1):
+            started = threading.Event()
+            try:
+                return self._attempt(notebook, parameters, folder, started)
+            except papermill.PapermillExecutionError as error:
+                reason = re.sub(r"\x1b\[[\d;]*m", "", f"{error.ename}: {error.evalue}")
+                raise BuildError(f"failed in code cell {error.exec_count}: {reason}") from None
+            except TimeoutError:
+                raise BuildError(
+                    f"timed out: a cell ran for more than {self.timeout} s. If it needs longer, "
+                    "use psq build --timeout SECONDS, or make TIMEOUT=SECONDS."
+                ) from None
+            except (RuntimeError, OSError) as error:
+                if started.is_set() or self.stopped.is_set():  # a cell is never tried twice
+                    raise BuildError(f"failed: {error}") from None
+                if attempt == STARTS:
+                    said = (folder / "kernel.log").read_text(errors="replace").strip()[-300:]
+                    raise BuildError(f"could not start a kernel: {error}\n{said}") from None
+        raise AssertionError("the last attempt returns or raises")
+
+    def _attempt(
+        self,
+        notebook: NotebookNode,
+        parameters: dict[str, Any],
+        folder: Path,
+        started: threading.Event,
+    ) -> NotebookNode:
+        manager = _Manager(
+            kernel_spec_manager=_ThisPython(), connection_file=str(folder / "kernel.json")
+        )
+        self._running.add(manager)
+        try:
+            with (folder / "kernel.log").open("wb") as log:
+                run_sync(manager.start_kernel)(
+                    cwd=folder, env=_environment(folder), stdout=log, stderr=subprocess.STDOUT
+                )
+            if self.stopped.is_set():
+                raise BuildError("was stopped")
+            executed: NotebookNode = papermill.execute_notebook(
+                notebook,
+                None,
+                parameters,
+                km=manager,
+                kernel_name="python3",
+                language="python",
+                on_notebook_start=lambda **_: started.set(),
+                execution_timeout=self.timeout,
+                progress_bar=False,
+                stderr_file=sys.stderr,  # where long cells report their progress
+                store_widget_state=False,
+                record_timing=False,
+            )
+            return executed
+        finally:
+            if manager.last_client:
+                manager.last_client.stop_channels()
+            if manager.has_kernel:
+                run_sync(manager.shutdown_kernel)(now=True)
+            self._running.discard(manager)

@@ -1,0 +1,133 @@
+"""Reading a scenario file, as people save one, and `--set` overrides."""
+
+import codecs
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import yaml
+
+from psq.checks import shown
+from psq.scenario import KEYS, Scenario, read_costs, read_scenario, read_shop
+from psq.spelling import parse_value
+
+MAX_BYTES = 65_536
+Entry = tuple[str, str, str]  # where it stands, its key, and its value as text
+
+_MARKS = {  # UTF-32 comes first: its little-endian mark begins with UTF-16's
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8-sig": (codecs.BOM_UTF8,),
+}
+_GREEK = str.maketrans(
+    {"λ": "lam", "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "θ": "theta", "κ": "kappa"}
+)
+_NAMES = {key.replace("_", ""): key for key in KEYS} | {"lambda": "lam"}
+_PLAIN = re.compile(r"tag:yaml\.org,2002:(str|int|float|null|bool|timestamp|value|merge)")
+
+
+def _decode_line(line: bytes) -> str:
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        # Outside comments only Greek keys leave ASCII, so no other code page matters.
+        return line.decode("cp1253", errors="replace")
+
+
+def _decode(raw: bytes) -> str:
+    for encoding, marks in _MARKS.items():
+        if raw.startswith(marks):
+            return raw.decode(encoding, errors="replace")
+    if 4 * raw.count(0) > len(raw):  # UTF-16 without a mark: ASCII leaves every other byte 0
+        order = "le" if raw[1::2].count(0) > raw[::2].count(0) else "be"
+        return raw.decode(f"utf-16-{order}", errors="replace")
+    return "\n".join(map(_decode_line, raw.splitlines()))
+
+
+def _text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise ValueError(f"{path}: cannot read the scenario: {error.strerror}") from None
+    if len(raw) > MAX_BYTES:
+        raise ValueError(f"{path}: too large to be a scenario, which is at most {MAX_BYTES} bytes")
+    text = re.sub("[\ufeff\u200b\x1a]", "", _decode(raw))  # marks that editors leave, unseen
+    return re.sub("[\t\xa0\u2009\u202f\u3000]", " ", text)
+
+
+def _entries(path: Path) -> Iterator[Entry]:
+    """Yield the file's lines as text. YAML builds no value, so it turns none into another."""
+    form = "write one `key: number` on each line, with a space after the colon"
+    text = _text(path)
+    try:
+        root = yaml.compose(text, yaml.SafeLoader)
+    except yaml.MarkedYAMLError as error:
+        mark = error.context_mark if "simple key" in str(error.context) else error.problem_mark
+        number = mark.line if mark else 0
+        line = "".join(text.splitlines()[number : number + 1])
+        raise ValueError(f"{path}, line {number + 1}: cannot read {shown(line)}; {form}") from None
+    except (yaml.YAMLError, RecursionError):
+        raise ValueError(f"{path}: not a text file of keys and numbers; {form}") from None
+    if root is None or (root.value == "" and root.tag.endswith(":null")):
+        return
+    if not isinstance(root, yaml.MappingNode):
+        found = shown(root.value) if isinstance(root.value, str) else "a list"
+        raise ValueError(f"{path}: found {found}; {form}")
+    for key, value in root.value:
+        where = f"{path}, line {key.start_mark.line + 1}"
+        if not isinstance(key, yaml.ScalarNode):
+            raise ValueError(f"{where}: a key must be a name; {form}")
+        if not (isinstance(value, yaml.ScalarNode) and _PLAIN.fullmatch(value.tag)):
+            raise ValueError(f"{where}: {shown(key.value)} must hold one plain number; {form}")
+        yield where, key.value, value.value
+
+
+def _overrides(settings: Sequence[str]) -> Iterator[Entry]:
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise ValueError(f"--set takes NAME=VALUE, such as lam=7, not {shown(setting)}")
+        yield f"--set {shown(setting)}", key, value
+
+
+def _name(key: str) -> str:
+    """Return the field that a key spells."""
+    plain = re.sub(r"[\s_-]", "", unicodedata.normalize("NFKC", key).casefold().translate(_GREEK))
+    if plain in _NAMES:
+        return _NAMES[plain]
+    if plain in ("n", "theta"):
+        hint = f"The build finds the best {plain}. Did you mean {plain}_max?"
+    elif near := difflib.get_close_matches(plain, _NAMES, 1, 0.5):
+        hint = f"Did you mean {_NAMES[near[0]]}?"
+    else:
+        hint = f"The keys are {', '.join(KEYS)}."
+    raise ValueError(f"unknown key {shown(key)}. {hint}")
+
+
+def _values(entries: Iterable[Entry]) -> dict[str, object]:
+    values: dict[str, object] = {}
+    spelt: dict[str, str] = {}
+    for where, key, text in entries:
+        try:
+            name = _name(key)
+            if name in spelt:
+                raise ValueError(f"{name} is given twice, as {spelt[name]} and as {shown(key)}")
+            values[name], spelt[name] = parse_value(name, text), shown(key)
+            read_shop(values)  # checked here, where the line is known
+            read_costs(values)
+        except ValueError as error:
+            raise ValueError(f"{where}: {error}") from None
+    return values
+
+
+def load_scenario(path: Path | None, settings: Sequence[str] = ()) -> Scenario:
+    """Return the paper's example, changed by a file and then by NAME=VALUE settings."""
+    values = _values(_entries(path) if path else []) | _values(_overrides(settings))
+    try:
+        return read_scenario(values)
+    except ValueError as error:
+        origins = [str(path)] * bool(path) + ["--set"] * bool(settings)
+        raise ValueError(f"{' with '.join(origins)}: {error}") from None

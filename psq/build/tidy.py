@@ -1,0 +1,68 @@
+"""Making an executed notebook the same bytes every time."""
+
+import re
+from collections.abc import Collection
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+
+KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
+
+def _outputs(outputs: list[Any], count: int) -> list[Any]:
+    kept: list[Any] = []
+    for output in outputs:
+        if output.output_type != "stream":
+            output.data.pop(WIDGET_VIEW, None)  # it names a widget that died with its kernel
+            if "execution_count" in output:
+                output.execution_count = count
+            kept.append(output)
+        elif output.name == "stderr":
+            continue  # progress, which the terminal has shown
+        elif kept and kept[-1].output_type == "stream":
+            kept[-1].text += output.text
+        else:
+            kept.append(output)
+    return kept
+
+
+def tidy(notebook: NotebookNode, beside: Collection[str]) -> bytes:
+    """Return the notebook as a file. `beside` names the notebooks that it may link to."""
+
+    def link(match: re.Match[str]) -> str:
+        return match[0] if match[2] in beside else match[1]
+
+    kept, count = [], 0
+    for cell in notebook.cells:
+        for key in ("papermill", "execution", "trusted"):
+            cell.metadata.pop(key, None)
+        if not cell.metadata.get("tags"):
+            cell.metadata.pop("tags", None)
+        if cell.metadata.get("tags") == ["injected-parameters"]:
+            # Without figures_dir, running this copy again overwrites nothing.
+            cell.id, cell.source = (
+                "injected",
+                re.sub(r"\nfigures_dir = .*", "", cell.source).strip(),
+            )
+            if "=" not in cell.source:
+                continue
+        if cell.cell_type == "code":
+            count += 1
+            cell.execution_count, cell.outputs = count, _outputs(cell.outputs, count)
+        else:
+            cell.source = re.sub(r"\[([^\]]+)\]\(([\w-]+\.ipynb)\)", link, cell.source)
+        kept.append(cell)
+    notebook.cells, notebook.metadata = kept, nbformat.from_dict({"kernelspec": KERNEL})
+    return f"{nbformat.writes(notebook)}\n".encode()
+
+
+def summary(notebook: NotebookNode) -> dict[str, str]:
+    """Return what the cells tagged `verdict` or `advice` printed, for the build's last lines."""
+    return {
+        tag: "".join(output.get("text", "") for output in cell.outputs).strip()
+        for cell in notebook.cells
+        for tag in cell.metadata.get("tags", [])
+        if tag in ("verdict", "advice")
+    }

@@ -1,0 +1,24 @@
+"""What the notebooks show and save. The widgets are in `live` and `explorer`."""
+
+from psq.display.figures import BLUE, GREEN, GREY, ORANGE, show, twin_axes, use_style
+from psq.display.files import save_csv, save_latex, save_text
+from psq.display.labels import axis_label, parameter_table
+from psq.display.tables import Table, below, matrix
+
+__all__ = [
+    "BLUE",
+    "GREEN",
+    "GREY",
+    "ORANGE",
+    "Table",
+    "axis_label",
+    "below",
+    "matrix",
+    "parameter_table",
+    "save_csv",
+    "save_latex",
+    "save_text",
+    "show",
+    "twin_axes",
+    "use_style",
+]

@@ -1,0 +1,60 @@
+"""The scorecard's rows. Notebook 06 computes the evidence; a test's outcome sets each verdict."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from psq.display.tables import Table
+
+HEADER = ("Where", "The paper", "What we get", "Verdict")
+CONFIRMED, DIFFERS, UNCHECKED = "Confirmed", "Differs", "Not checked"
+
+
+def listed(values: Iterable[float], form: str = "g") -> str:
+    """Return numbers with commas between them."""
+    return ", ".join(format(value, form) for value in values)
+
+
+def _table(rows: list[list[str]], caption: str = "") -> Table:
+    differing = [(i, 3) for i, row in enumerate(rows) if row[3] == DIFFERS]
+    return Table(HEADER, rows, caption, bold=differing)
+
+
+class Scorecard:
+    """Claims by their place in the paper, so that running a cell again adds no second row."""
+
+    def __init__(self) -> None:
+        self._rows: dict[str, list[str]] = {}
+        self._entered: list[list[str]] = []
+
+    def _enter(self, *row: str) -> None:
+        self._rows[row[0]] = list(row)
+        self._entered.append(list(row))
+
+    def add(self, where: str, printed: str, ours: str, holds: bool) -> None:
+        """Enter a claim, and whether it passed its test."""
+        self._enter(where, printed, ours, CONFIRMED if holds else DIFFERS)
+
+    def unchecked(self, where: str, printed: str, why: str) -> None:
+        """Enter something that could not be tested."""
+        self._enter(where, printed, why, UNCHECKED)
+
+    def latest(self, count: int) -> Table:
+        """Return the rows that were entered last."""
+        return _table(self._entered[-count:])
+
+    def table(self) -> Table:
+        """Return every row, under a tally of the verdicts."""
+        tally = Counter(row[3] for row in self._rows.values())
+        counts = (f"{verdict}: {tally[verdict]}." for verdict in (CONFIRMED, DIFFERS, UNCHECKED))
+        return _table(list(self._rows.values()), " ".join(counts))
+
+    def markdown(self) -> str:
+        """Return the scorecard as a page."""
+        table = self.table()
+        return (
+            "# Scorecard\n\n"
+            "The claims of [doi:10.1016/j.ejor.2018.10.027](https://doi.org/10.1016/j.ejor.2018.10.027),\n"
+            "in our words, each with a verdict that code decides. The notebook `06-scorecard` writes\n"
+            "this page, and explains each row that differs. It is independent of the paper's authors.\n\n"
+            f"{table.caption}\n\n{table.markdown()}"
+        )

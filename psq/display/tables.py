@@ -1,0 +1,103 @@
+"""Tables that are always shown whole: as HTML, as text, and for files as LaTeX or Markdown."""
+
+import html
+import re
+from collections.abc import Callable, Collection, Iterable, Sequence
+
+from psq.solver import Array
+
+Cell = tuple[int, int]
+_LATEX = {char: "\\" + char for char in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "θ": r"$\theta$",
+    "ξ": r"$\xi$",
+}
+
+
+class Table:
+    """Rows of text under a header. `bold` and `underlined` hold (row, column) places."""
+
+    def __init__(
+        self,
+        header: Sequence[object],
+        rows: Iterable[Iterable[object]],
+        caption: str = "",
+        *,
+        bold: Collection[Cell] = (),
+        underlined: Collection[Cell] = (),
+    ) -> None:
+        self.header = [str(text) for text in header]
+        self.rows = [[str(text) for text in row] for row in rows]
+        self.caption, self.bold, self.underlined = caption, set(bold), set(underlined)
+        columns = zip(self.header, *self.rows, strict=True)
+        self.wordy = [any(re.search("[a-z]{2}", text) for text in cells[1:]) for cells in columns]
+
+    def _cells(self, escape: Callable[[str], str], bold: str, underlined: str) -> list[list[str]]:
+        """Return the header and the rows, escaped and marked with the two templates."""
+        rows = [[escape(text) for text in row] for row in self.rows]
+        for places, template in ((self.bold, bold), (self.underlined, underlined)):
+            for i, j in places:
+                rows[i][j] = template % rows[i][j]
+        return [[escape(text) for text in self.header], *rows]
+
+    def __repr__(self) -> str:
+        rows = self._cells(str, "*%s*", "_%s_")
+        widths = [min(24, max(map(len, column))) for column in zip(*rows, strict=True)]
+        pads = [str.ljust if wordy else str.rjust for wordy in self.wordy]
+        lines = [
+            "  ".join(pad(text, w) for pad, text, w in zip(pads, row, widths, strict=True)).rstrip()
+            for row in rows
+        ]
+        return "\n".join([self.caption, *lines] if self.caption else lines)
+
+    def _repr_html_(self) -> str:
+        styles = [' style="text-align:left"' if wordy else "" for wordy in self.wordy]
+        header, *rows = self._cells(html.escape, "<b>%s</b>", "<u>%s</u>")
+
+        def line(tag: str, row: list[str]) -> str:
+            pairs = zip(styles, row, strict=True)
+            return "<tr>" + "".join(f"<{tag}{s}>{text}</{tag}>" for s, text in pairs) + "</tr>\n"
+
+        caption = f"<p><i>{html.escape(self.caption)}</i></p>\n" if self.caption else ""
+        body = "".join(line("td", row) for row in rows)
+        return (
+            f'{caption}<table style="margin-left:0;table-layout:auto">\n'
+            f"<thead>{line('th', header)}</thead>\n<tbody>\n{body}</tbody>\n</table>"
+        )
+
+    def latex(self) -> str:
+        """Return a tabular that needs only the booktabs package."""
+        rows = self._cells(
+            lambda text: text.translate(str.maketrans(_LATEX)), r"\textbf{%s}", r"\underline{%s}"
+        )
+        header, *body = (" & ".join(row) + r" \\" for row in rows)
+        columns = "".join("l" if wordy else "r" for wordy in self.wordy)
+        top = [f"% {line}" for line in self.caption.splitlines()]
+        top += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", header, r"\midrule"]
+        return "\n".join([*top, *body, r"\bottomrule", r"\end{tabular}", ""])
+
+    def markdown(self) -> str:
+        """Return a table for GitHub."""
+        header, *body = self._cells(
+            lambda text: re.sub(r"([\\|*_<$\[`])", r"\\\1", text), "**%s**", "<ins>%s</ins>"
+        )
+        rows = [header, ["---"] * len(header), *body]
+        return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def matrix(
+    values: Array, rows: Sequence[str], columns: Sequence[str], caption: str, form: str = "g"
+) -> Table:
+    """Return a matrix with named rows and columns. A dot stands for an exact zero."""
+    body = [
+        [name, *(format(x, form).replace("-", "−") if x else "·" for x in row)]
+        for name, row in zip(rows, values, strict=True)
+    ]
+    return Table(["", *columns], body, caption, bold=[(i, 0) for i in range(len(rows))])
+
+
+def below(error: float, bound: float = 1e-12) -> str:
+    """Return "below 1e-12" for a rounding residue, whose digits differ between machines."""
+    return f"below {bound:g}" if error < bound else f"{error:.1e}"

@@ -1,0 +1,58 @@
+"""What the paper's words for a curve's shape mean, as tests on a list of numbers."""
+
+import re
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from psq.solver import Array
+
+
+def steps(values: ArrayLike) -> str:
+    """Return a sign for each step: + up, - down, and = where only rounding differs."""
+    x = np.asarray(values, dtype=float)
+    level = np.isclose(x[1:], x[:-1], rtol=1e-12, atol=0)
+    return "".join(np.where(level, "=", np.where(np.diff(x) > 0, "+", "-")))
+
+
+SHAPES = {
+    "rises": r"=*\+[+=]*",
+    "falls": r"=*-[-=]*",
+    "stays level": r"=+",
+    "rises or stays level": r"[+=]+",
+    "rises, then levels off": r"[+=]*\+=+",
+    "falls, then levels off": r"[-=]*-=+",
+    "rises, then falls": r"=*\+[+=]*-[-=]*",
+    "rises, levels off, then falls": r"=*\+[+=]*=-[-=]*",
+    "has one dip": r"[-=]*[+=]*",  # quasi-convex
+}
+
+
+def has_shape(values: ArrayLike, shape: str) -> bool:
+    """Return whether the values have one of the `SHAPES`."""
+    if shape == "rises in a line":
+        return has_shape(values, "rises") and _is_straight(values)
+    if shape == "falls in a line":
+        return has_shape(values, "falls") and _is_straight(values)
+    return re.fullmatch(SHAPES[shape], steps(values)) is not None
+
+
+def _is_straight(values: ArrayLike) -> bool:
+    """Return whether a line through evenly spaced values explains 95% of their variance."""
+    x = np.asarray(values, dtype=float)
+    return bool(np.corrcoef(np.arange(len(x)), x)[0, 1] ** 2 >= 0.95)
+
+
+def is_quasi_convex(G: Array) -> bool:
+    """Return whether, along every straight line of cells, the table has only one dip."""
+    rows, columns = G.shape
+    for down in range(rows // 2 + 1):
+        for across in range(-(columns // 2), columns // 2 + 1):
+            if np.gcd(down, across) != 1 or (down, across) == (0, -1):
+                continue
+            lines: dict[int, list[float]] = {}
+            for (n, k), cost in np.ndenumerate(G):
+                lines.setdefault(n * across - k * down, []).append(cost)
+            if not all(has_shape(line, "has one dip") for line in lines.values() if len(line) > 2):
+                return False
+    return True

@@ -1,0 +1,111 @@
+"""Section 5.3: the optimum as one parameter at a time moves around its value."""
+
+import math
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from psq.checks import MAX_N
+from psq.economics import price
+from psq.model import Costs, OverloadError, Shop
+from psq.optimum import Optimum, cheapest, optimize
+from psq.scenario import Scenario, read_costs, read_shop
+from psq.solution import check_capacity, every_capacity, solve
+from psq.solver import Array
+
+# The values that the paper tries, in the order of Fig. 5's panels.
+PANELS = {
+    "lam": (6, 7, 8, 9, 9.5),
+    "c": (1, 2, 3, 4, 5),
+    "alpha": (5, 10, 15, 20, 25, 30, 35, 40, 45, 50),
+    "beta": (20, 25, 30, 35, 40),
+    "gamma": (13, 14, 15, 16, 17),
+    "delta": (20, 25, 30, 35, 40),
+    "d": (0.5, 1, 1.5, 2, 2.5),
+    "h": (0.03, 0.04, 0.05, 0.06, 0.07),
+    "kappa1": (0.02, 0.06, 0.1, 0.14, 0.18),
+    "kappa2": (0.02, 0.06, 0.1, 0.14, 0.18),
+}
+
+
+@dataclass(frozen=True)
+class Point:
+    """The optimum on the θ grid at one value of a parameter. It is NaN for an unstable shop."""
+
+    value: float
+    n: float = math.nan
+    theta: float = math.nan
+    cost: float = math.nan
+    continuous_theta: float = math.nan  # the best θ off the grid; NaN for a larger shop
+    lost: float = math.nan
+    note: str = "unstable"  # or the limit of the search that the optimum sits on, or ""
+
+    @property
+    def is_stable(self) -> bool:
+        """Whether there is an optimum."""
+        return not math.isnan(self.cost)
+
+
+def _values(scenario: Scenario, name: str) -> list[float]:
+    """Return the paper's values, scaled to this scenario's. Zero scales to a single value."""
+    ours, papers = scenario.parameters[name], Scenario().parameters[name]
+    scaled = {ours if x == papers else float(f"{ours * x / papers:.12g}") for x in PANELS[name]}
+    return sorted(scaled)
+
+
+def _off_grid(shop: Shop, costs: Costs, best: Optimum, theta_max: float) -> float:
+    """Return the continuous θ*. Its n is sought near the grid's first, which is far quicker."""
+    near = min(4 * best.n + 40, MAX_N)
+    found = optimize(shop, costs, theta_max=theta_max, n_max=near)
+    if found.n == near < MAX_N:
+        found = optimize(shop, costs, theta_max=theta_max)
+    return float(f"{found.theta:.4g}")  # the cost is flat here, so more digits would be noise
+
+
+def _point(scenario: Scenario, shop: Shop, costs: Costs, means: Callable[[Shop], Array]) -> Point:
+    thetas = scenario.thetas(2)
+    try:
+        check_capacity(shop, "n_max", scenario.n_max)
+    except OverloadError:
+        return Point(math.nan)
+    if shop.is_larger:
+        grid = np.array(thetas)
+        best, smooth = cheapest(price(means(shop), costs, grid), grid, scenario.n_max), math.nan
+    else:
+        best = optimize(shop, costs, thetas)
+        smooth = _off_grid(shop, costs, best, thetas[-1])
+
+    notes = []
+    if best.at_limit:
+        notes.append("n at its limit" + (": raise n_max" if shop.is_larger else ""))
+    if best.theta == thetas[-1]:
+        notes.append("theta at its limit: raise theta_max")
+    lost = solve(shop, best.n, best.theta).lost if shop.room else 0.0
+    return Point(math.nan, best.n, best.theta, best.cost, smooth, lost, "; ".join(notes))
+
+
+def sensitivity(scenario: Scenario, *, progress: bool = False) -> dict[str, list[Point]]:
+    """Return Fig. 5's ten panels. θ is searched in steps of theta_step to twice theta_max.
+
+    n is searched in full, or up to n_max for a larger shop. Progress goes to standard error.
+    """
+
+    @cache  # the five panels of costs share one shop
+    def means(shop: Shop) -> Array:
+        return every_capacity(shop, scenario.n_max, np.array(scenario.thetas(2)))
+
+    @cache  # every panel passes through the scenario itself
+    def point(shop: Shop, costs: Costs) -> Point:
+        return _point(scenario, shop, costs, means)
+
+    panels: dict[str, list[Point]] = {name: [] for name in PANELS}
+    todo = [(name, value) for name in PANELS for value in _values(scenario, name)]
+    for k, (name, value) in enumerate(todo, 1):
+        if progress:
+            print(f"Fig. 5, point {k} of {len(todo)}: {name} = {value:g}", file=sys.stderr)
+        changed = scenario.parameters | {name: value}
+        panels[name].append(replace(point(read_shop(changed), read_costs(changed)), value=value))
+    return panels
