@@ -8,8 +8,8 @@ probabilities keep their digits. Phases are in the paper's order: 0₂, 0₁, 1,
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # loads its parts on first use, which keeps `import psq` quick
 from numpy.typing import NDArray
-from scipy.linalg.lapack import dtrtri
 
 from psq.model import Shop
 
@@ -60,7 +60,7 @@ def rate_matrices(shop: Shop, n: int, theta: float | Array) -> tuple[Array, Arra
         np.negative(T, out=inverse)
         inverse[..., diagonal, diagonal] = (beta + spoil) / leave
         for block in inverse if inverse.ndim == 3 else [inverse]:
-            block[:] = dtrtri(block, lower=1)[0]
+            block[:] = scipy.linalg.lapack.dtrtri(block, lower=1)[0]
         runs_out = inverse @ (T @ T[..., :1]) * beta
         R[..., 2:, :2] = runs_out * [1 / delta, (1 + y) / gamma]
         N[..., 2:, :2] = inverse @ (R[..., 2:, :2] @ N[..., :2, :2])

@@ -9,8 +9,8 @@ from math import comb
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import sparse
 
 from psq.beyond.markov import first_passage, stationary
 from psq.checks import shown
@@ -76,7 +76,7 @@ def require_solvable(shop: Shop, name: str, n: int) -> None:
         )
 
 
-def _chain(shop: Shop, n: int, theta: float, top: int) -> tuple[States, sparse.coo_array]:
+def _chain(shop: Shop, n: int, theta: float, top: int) -> "tuple[States, scipy.sparse.coo_array]":
     """Return the states of levels 0..top, by level and then shelf, and the rates among them."""
     most = min(shop.servers, top)
     shape = (top + 1, n + 1, most + 1, most + 1)
@@ -90,7 +90,7 @@ def _chain(shop: Shop, n: int, theta: float, top: int) -> tuple[States, sparse.c
     ends = np.array([sum(map(np.multiply, change, strides), codes) for _, change in kinds])
     kind, start = np.nonzero((rates > 0) & (ends <= codes[-1]))
     places = start, np.searchsorted(codes, ends[kind, start])
-    return x, sparse.coo_array((rates[kind, start], places), shape=(len(codes), len(codes)))
+    return x, scipy.sparse.coo_array((rates[kind, start], places), shape=(len(codes), len(codes)))
 
 
 def level_blocks(shop: Shop, n: int, theta: float) -> tuple[Array, Array, Array]:
@@ -128,7 +128,7 @@ def _solve(shop: Shop, n: int, theta: float, queue: Queue | None) -> tuple[Means
         first = len(busy) - size
         places = np.append(rates.row, start + first), np.append(rates.col, end + first)
         entries = np.append(rates.data, shop.lam * G[start, end])
-        p = stationary(sparse.coo_array((entries, places), shape=rates.shape))
+        p = stationary(scipy.sparse.coo_array((entries, places), shape=rates.shape))
         p[first:] = p[first:] @ N  # the top level now stands for all that are above it too
         p /= p.sum()
         Lq = p[first:] @ R @ N.sum(axis=1)

@@ -1,9 +1,9 @@
 """Two general methods for Markov chains, which know nothing of shops."""
 
+from __future__ import annotations
+
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import splu
+import scipy
 
 from psq.solver import Array
 
@@ -31,7 +31,7 @@ def first_passage(A0: Array, A1: Array, A2: Array) -> Array:
     raise ValueError("the rates are too far apart: logarithmic reduction does not converge")
 
 
-def stationary(rates: sparse.coo_array) -> Array:
+def stationary(rates: scipy.sparse.coo_array) -> Array:
     """Return the long-run law of a chain that starts in state 0, from its off-diagonal rates.
 
     Inverse iteration on one sparse LU: each solve jumps a very long exponential time ahead.
@@ -42,8 +42,8 @@ def stationary(rates: sparse.coo_array) -> Array:
     out, states = np.bincount(rates.row, rates.data, size), np.arange(size)
     entries = np.concatenate([-rates.data, out * (1 + 1e-12)])
     places = np.concatenate([rates.col, states]), np.concatenate([rates.row, states])
-    ahead = splu(
-        sparse.csc_array((entries, places), shape=rates.shape),
+    ahead = scipy.sparse.linalg.splu(
+        scipy.sparse.csc_array((entries, places), shape=rates.shape),
         permc_spec="MMD_AT_PLUS_A",
         diag_pivot_thresh=0,
         options={"SymmetricMode": True},
@@ -54,7 +54,7 @@ def stationary(rates: sparse.coo_array) -> Array:
         p /= p.sum()
         if not (np.abs(p - before) > 1e-12 * p + 1e-300).any():
             if p.min() < 1e-290:  # a state that is left for good must get exactly 0
-                _, classes = connected_components(rates, connection="strong")
+                _, classes = scipy.sparse.csgraph.connected_components(rates, connection="strong")
                 p[classes != classes[p.argmax()]] = 0
             return p
     raise ValueError("the rates are too far apart: the chain's steady state cannot be resolved")

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import scipy
 
 from psq.beyond.durations import Duration, load, shop_times
 from psq.beyond.history import Stretch, history
@@ -26,7 +27,7 @@ class Estimate:
 
     Neighbouring customers are correlated, but long batches of them hardly are, so the
     interval is Student's t on the batch means. Subtracting two estimates made with one
-    seed pairs their batches, which gives a much narrower interval for the difference.
+    seed pairs their batches, which gives a narrower interval for the difference.
     """
 
     mean: float
@@ -39,10 +40,8 @@ class Estimate:
 
 
 def _estimate(batches: Array) -> Estimate:
-    from scipy.special import stdtrit  # slow to import
-
     mean = float(batches.mean())
-    half = float(stdtrit(BATCHES - 1, 0.975) * batches.std(ddof=1) / BATCHES**0.5)
+    half = float(scipy.special.stdtrit(BATCHES - 1, 0.975) * batches.std(ddof=1) / BATCHES**0.5)
     return Estimate(mean, mean - half, mean + half, batches)
 
 

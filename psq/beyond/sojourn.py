@@ -10,8 +10,8 @@ import math
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.linalg import expm, solve_triangular
 
 from psq.checks import shown
 from psq.model import Shop
@@ -61,7 +61,7 @@ class Sojourn:
         shop, K, ladder = self._shop, self._K, self._ladder
         while len(ladder) <= k:
             t = math.ldexp(self._step, len(ladder))
-            E = ladder[-1] @ ladder[-1] if ladder else expm(K * t).clip(0)
+            E = ladder[-1] @ ladder[-1] if ladder else scipy.linalg.expm(K * t).clip(0)
             np.fill_diagonal(E[2:, 2:], np.exp(np.diag(K)[2:] * t))
             gap = math.hypot(K[1, 1] - K[0, 0], 2 * math.sqrt(shop.lam) * math.sqrt(shop.gamma))
             fast = (gap - K[0, 0] - K[1, 1]) / 2  # the corner's two rates of decay
@@ -116,5 +116,5 @@ class Sojourn:
         """Return the integral of `sf`. It equals W, which `solve` reaches by Little's law."""
         shop, K = self._shop, self._K
         corner = np.array([1 / shop.delta, 1 / shop.gamma + 1 / shop.delta]) / shop.slack
-        rest = solve_triangular(-K[2:, 2:], 1 + K[2:, :2] @ corner, lower=True)
+        rest = scipy.linalg.solve_triangular(-K[2:, 2:], 1 + K[2:, :2] @ corner, lower=True)
         return float(self._start @ np.concatenate([corner, rest]))

@@ -1,10 +1,9 @@
 """Where the notebooks are, and what each one's results depend on."""
 
-import ast
 import hashlib
 import json
 import platform
-from collections.abc import Iterator
+import re
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -19,6 +18,9 @@ if not NOTEBOOKS.exists():
     NOTEBOOKS = PACKAGE.parent / "notebooks"
 SCENARIO_NOTEBOOKS = ("03", "04", "05")
 LIBRARIES = ("numpy", "scipy", "matplotlib", "pillow", "ipywidgets", "ipykernel", "papermill")
+# Patterns, since a notebook's magics are not Python, and parsing it all would be slower.
+_IMPORT = re.compile(r"^[ \t]*import (.*)", re.MULTILINE)
+_FROM = re.compile(r"^[ \t]*from (psq(?:\.\w+)*) import (\([^)]*|.*)", re.MULTILINE)
 
 
 def notebooks(*, scenario: bool) -> list[Path]:
@@ -50,19 +52,11 @@ def versions() -> dict[str, str]:
 
 @cache
 def _imports(code: str) -> frozenset[Path]:
-    """Return psq's files that the code imports directly, or all of them if it does not parse."""
-
-    def modules() -> Iterator[str]:
-        for node in ast.walk(ast.parse(code)):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield from (f"{node.module}.{alias.name}" for alias in node.names)
-
-    try:
-        names = [name.split(".") for name in modules() if name.split(".")[0] == "psq"]
-    except SyntaxError:
-        return frozenset(PACKAGE.rglob("*.py"))
+    """Return psq's files that the code imports directly."""
+    modules = re.findall(r"\bpsq(?:\.\w+)*", " ".join(_IMPORT.findall(code)))
+    for package, members in _FROM.findall(code):
+        modules += [f"{package}.{member}" for member in re.findall(r"[\w*]+", members)]
+    names = [module.split(".") for module in modules]
     stems = {PACKAGE.joinpath(*name[1:k]) for name in names for k in range(1, len(name) + 1)}
     files = (file for stem in stems for file in (stem / "__init__.py", stem.with_suffix(".py")))
     return frozenset(file for file in files if file.is_file())

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from psq.display.tables import Table
 
+DOI = "10.1016/j.ejor.2018.10.027"
 HEADER = ("Where", "The paper", "What we get", "Verdict")
 CONFIRMED, DIFFERS, UNCHECKED = "Confirmed", "Differs", "Not checked"
 
@@ -53,8 +54,8 @@ class Scorecard:
         table = self.table()
         return (
             "# Scorecard\n\n"
-            "The claims of [doi:10.1016/j.ejor.2018.10.027](https://doi.org/10.1016/j.ejor.2018.10.027),\n"
-            "in our words, each with a verdict that code decides. The notebook `06-scorecard` writes\n"
-            "this page, and explains each row that differs. It is independent of the paper's authors.\n\n"
+            f"The claims of [the paper](https://doi.org/{DOI}), in our words, each with a\n"
+            "verdict that code decides. The notebook `06-scorecard` writes this page, and\n"
+            "explains each row that differs. It is independent of the paper's authors.\n\n"
             f"{table.caption}\n\n{table.markdown()}"
         )

@@ -44,7 +44,7 @@ class Table:
 
     def __repr__(self) -> str:
         rows = self._cells(str, "*%s*", "_%s_")
-        widths = [min(24, max(map(len, column))) for column in zip(*rows, strict=True)]
+        widths = [min(40, max(map(len, column))) for column in zip(*rows, strict=True)]
         pads = [str.ljust if wordy else str.rjust for wordy in self.wordy]
         lines = [
             "  ".join(pad(text, w) for pad, text, w in zip(pads, row, widths, strict=True)).rstrip()
