@@ -1,4 +1,5 @@
 import csv
+import os
 from pathlib import Path
 
 import numpy as np
@@ -24,3 +25,15 @@ def reference(name):
 def assert_close(actual, expected, rtol):
     """Compare relatively, with no absolute allowance: a tiny value must be right too."""
     np.testing.assert_allclose(actual, expected, rtol=rtol, atol=0)
+
+
+def contents(folder):
+    """Return every file under a folder, by its relative path."""
+    files = (path for path in folder.rglob("*") if path.is_file() and path.name != ".DS_Store")
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def outside_make():
+    """Return the environment without what `make test` put there."""
+    ours = ("MAKE", "MFLAGS", "PSQ_", "SCENARIO", "PYTHONPATH")
+    return {name: value for name, value in os.environ.items() if not name.startswith(ours)}

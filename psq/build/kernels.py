@@ -2,7 +2,6 @@
 
 import logging
 import os
-import re
 import subprocess
 import sys
 import threading
@@ -53,6 +52,11 @@ def _environment(folder: Path) -> dict[str, str]:
     return env
 
 
+def _failed(source: str, kind: str, message: str) -> BuildError:
+    first_line = source.strip().partition("\n")[0]
+    return BuildError(f"failed in the cell that begins `{first_line}`\n{kind}: {message}")
+
+
 class Kernels:
     """Runs notebooks, from any thread, until `stop` is called."""
 
@@ -75,8 +79,7 @@ class Kernels:
             try:
                 return self._attempt(notebook, parameters, folder, started)
             except papermill.PapermillExecutionError as error:
-                reason = re.sub(r"\x1b\[[\d;]*m", "", f"{error.ename}: {error.evalue}")
-                raise BuildError(f"failed in code cell {error.exec_count}: {reason}") from None
+                raise _failed(error.source, error.ename, error.evalue) from None
             except TimeoutError:
                 raise BuildError(
                     f"timed out: a cell ran for more than {self.timeout} s. If it needs longer, "
@@ -122,6 +125,10 @@ class Kernels:
                 store_widget_state=False,
                 record_timing=False,
             )
+            for cell in executed.cells:  # papermill takes sys.exit(0) for success
+                for output in cell.get("outputs", []):
+                    if output.output_type == "error":
+                        raise _failed(cell.source, output.ename, output.evalue)
             return executed
         finally:
             if manager.last_client:

@@ -16,7 +16,6 @@ from psq.optimum import optimize
 from psq.scenario import read_costs, read_shop
 
 MAX_N = 200  # keeps a redraw quick
-PAPER = vars(Shop()) | vars(Costs()) | {"n": 5, "theta": 0.25}
 GROUPS: dict[
     str, dict[str, tuple[float, float, float]]
 ] = {  # each slider's low end, high end and step
@@ -36,6 +35,9 @@ GROUPS: dict[
     },
     "Your choice": {"n": (0, 40, 1), "theta": (0, 2, 0.01)},
 }
+RANGES = {name: ends for group in GROUPS.values() for name, ends in group.items()}
+_EXAMPLE = vars(Shop()) | vars(Costs()) | {"n": 5, "theta": 0.25}
+PAPER = {name: _EXAMPLE[name] for name in RANGES}
 
 
 class Explorer(Live):
@@ -48,10 +50,9 @@ class Explorer(Live):
         self.dashboard, self.scenario, self.notice = Dashboard(), widgets.HTML(), widgets.HTML()
         self.reset = widgets.Button(description="The paper's values")
         self.jump = widgets.Button(description="Jump to the optimum", layout={"width": "170px"})
-        self.reset.on_click(lambda _: self.move({name: PAPER[name] for name in self.sliders}))
+        self.reset.on_click(lambda _: self.move(PAPER))
         self.jump.on_click(self._jump)
-        ranges = {name: ends for group in GROUPS.values() for name, ends in group.items()}
-        sliders = {name: slider(name, start[name], *ends) for name, ends in ranges.items()}
+        sliders = {name: slider(name, start[name], *ends) for name, ends in RANGES.items()}
         super().__init__(self.dashboard.draw, **sliders)
 
     def arrange(self) -> list[Any]:

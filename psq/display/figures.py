@@ -11,6 +11,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from IPython.display import display
 from matplotlib.axes import Axes
+from matplotlib.collections import FillBetweenPolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
@@ -58,6 +59,8 @@ def _series(axes: Any) -> Iterator[Any]:
     for coloured in (*axes.images, *axes.collections):
         if coloured.get_array() is not None:
             yield coloured.get_array()
+        elif isinstance(coloured, FillBetweenPolyCollection):
+            yield from (np.asarray(path.vertices)[:, 1] for path in coloured.get_paths())
 
 
 def numbers(figure: Figure) -> str:

@@ -28,7 +28,7 @@ def _decimals(x: float) -> int:
 
 def slider(name: str, value: float, low: float, high: float, step: float) -> Any:
     """Return a labelled slider. Its range and step give way, so that it holds `value` exactly."""
-    style = {"description": axis_label(name), "style": {"description_width": "175px"}}
+    style = {"description": axis_label(name), "style": {"description_width": "182px"}}
     style["layout"] = {"width": "385px", "height": "24px", "margin": "0"}
     low, high = min(low, value), max(high, value)
     if name == "n":
@@ -69,7 +69,7 @@ class Live(widgets.VBox):  # type: ignore[misc]
         self.refresh()
 
     def __repr__(self) -> str:
-        return "Live sliders: run this notebook in JupyterLab to move them."
+        return "Sliders appear here when you choose Run All Cells in JupyterLab."
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from psq.display.tables import Table
 
 DOI = "10.1016/j.ejor.2018.10.027"
 HEADER = ("Where", "The paper", "What we get", "Verdict")
-CONFIRMED, DIFFERS, UNCHECKED = "Confirmed", "Differs", "Not checked"
+VERDICTS = CONFIRMED, DIFFERS, CAVEAT, UNCHECKED = "Confirmed", "Differs", "Caveat", "Not checked"
 
 
 def listed(values: Iterable[float], form: str = "g") -> str:
@@ -16,7 +16,7 @@ def listed(values: Iterable[float], form: str = "g") -> str:
 
 
 def _table(rows: list[list[str]], caption: str = "") -> Table:
-    differing = [(i, 3) for i, row in enumerate(rows) if row[3] == DIFFERS]
+    differing = [(i, 3) for i, row in enumerate(rows) if row[3] in (DIFFERS, CAVEAT)]
     return Table(HEADER, rows, caption, bold=differing)
 
 
@@ -35,6 +35,10 @@ class Scorecard:
         """Enter a claim, and whether it passed its test."""
         self._enter(where, printed, ours, CONFIRMED if holds else DIFFERS)
 
+    def add_stricter(self, where: str, reading: str, ours: str, holds: bool) -> None:
+        """Enter a test of ours that asks for more than the paper claims."""
+        self._enter(where, f"Not claimed: {reading}", ours, CONFIRMED if holds else CAVEAT)
+
     def unchecked(self, where: str, printed: str, why: str) -> None:
         """Enter something that could not be tested."""
         self._enter(where, printed, why, UNCHECKED)
@@ -46,7 +50,7 @@ class Scorecard:
     def table(self) -> Table:
         """Return every row, under a tally of the verdicts."""
         tally = Counter(row[3] for row in self._rows.values())
-        counts = (f"{verdict}: {tally[verdict]}." for verdict in (CONFIRMED, DIFFERS, UNCHECKED))
+        counts = (f"{verdict}: {tally[verdict]}." for verdict in VERDICTS)
         return _table(list(self._rows.values()), " ".join(counts))
 
     def markdown(self) -> str:
@@ -56,6 +60,7 @@ class Scorecard:
             "# Scorecard\n\n"
             f"The claims of [the paper](https://doi.org/{DOI}), in our words, each with a\n"
             "verdict that code decides. The notebook `06-scorecard` writes this page, and\n"
-            "explains each row that differs. It is independent of the paper's authors.\n\n"
+            "explains it. A caveat is a stricter test of ours that fails, and no error of the\n"
+            "paper. This project is independent of the paper's authors.\n\n"
             f"{table.caption}\n\n{table.markdown()}"
         )

@@ -32,7 +32,7 @@ class Table:
         self.rows = [[str(text) for text in row] for row in rows]
         self.caption, self.bold, self.underlined = caption, set(bold), set(underlined)
         columns = zip(self.header, *self.rows, strict=True)
-        self.wordy = [any(re.search("[a-z]{2}", text) for text in cells[1:]) for cells in columns]
+        self.wordy = [any(re.search("[a-z]{2}|=", text) for text in cells[1:]) for cells in columns]
 
     def _cells(self, escape: Callable[[str], str], bold: str, underlined: str) -> list[list[str]]:
         """Return the header and the rows, escaped and marked with the two templates."""
@@ -53,7 +53,9 @@ class Table:
         return "\n".join([self.caption, *lines] if self.caption else lines)
 
     def _repr_html_(self) -> str:
-        styles = [' style="text-align:left"' if wordy else "" for wordy in self.wordy]
+        styles = [
+            ' style="text-align:left;padding-left:1.5em"' if wordy else "" for wordy in self.wordy
+        ]
         header, *rows = self._cells(html.escape, "<b>%s</b>", "<u>%s</u>")
 
         def line(tag: str, row: list[str]) -> str:

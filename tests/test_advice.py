@@ -1,0 +1,112 @@
+"""The advice, its notes on the grid, and the sensitivity analysis, for shops of all kinds."""
+
+import math
+
+import numpy as np
+import pytest
+
+import psq
+from psq import Costs, Shop
+from psq.advice import advice, capacity_notes, grid_notes, wider_optimum
+from psq.optimum import cheapest
+from psq.scenario import Scenario
+from psq.sensitivity import PANELS, sensitivity
+
+SMALL = {"n_max": 4, "theta_step": 0.25}
+
+
+def told(scenario):
+    thetas = np.array(scenario.thetas())
+    G = psq.cost_table(scenario.shop, scenario.costs, scenario.n_max, thetas)
+    best = cheapest(G, thetas, scenario.n_max)
+    notes = grid_notes(scenario, best, wider_optimum(scenario))
+    return " ".join(notes), advice(scenario, best, G[0, 0], notes)
+
+
+def test_the_papers_advice():
+    line = "Best: n = 5, theta = 0.25, at a cost of 7.029 an hour, "
+    line += "28.76% less than 9.867 with no shelf."
+    assert told(Scenario()) == ("", line)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "note"),
+    [
+        (Scenario(n_max=3), "n = 5 with theta = 0.2526 costs 7.029 an hour. Raise n_max."),
+        (Scenario(Shop(alpha=5)), "Raise theta_max."),
+        (Scenario(n_max=2, theta_max=0.1), "Raise n_max and theta_max."),
+        (
+            Scenario(costs=Costs(kappa1=1.2), theta_max=0.1),
+            "Raise theta_max.",
+        ),  # the table says n = 0
+        (
+            Scenario(Shop(lam=7.5, alpha=30, beta=10, delta=20), Costs(kappa1=0.01), 1),
+            "Raise n_max.",
+        ),
+        (Scenario(theta_max=2, theta_step=1), "Lower theta_step."),
+        (Scenario(n_max=5), "sits on its edge: raise n_max"),
+        (Scenario(Shop(lam=16, servers=2), **SMALL), "raise n_max"),
+        (Scenario(Shop(lam=16, servers=2), n_max=8, theta_max=0.1), "Raise theta_max."),
+    ],
+)
+def test_a_grid_that_misses_the_optimum_names_the_key(scenario, note):
+    notes, line = told(scenario)
+    assert note in notes
+    assert line.startswith("Best in the table: ")
+
+
+def test_a_column_whose_best_n_is_off_the_table():
+    scenario = Scenario(n_max=4)
+    columns = [psq.optimize(Shop(), Costs(), [theta], n_max=4) for theta in (0, 0.25)]
+    assert (
+        capacity_notes(scenario, columns)
+        == "At θ = 0.25 the best n is 5, outside the table: raise n_max."
+    )
+
+
+def test_advice_without_a_shelf_a_cost_or_room():
+    assert "keep no shelf (n = 0" in told(Scenario(Shop(beta=5)))[1]
+    assert "0.00% less" in told(Scenario(costs=Costs(c=0)))[1]
+    lost = psq.solve(Shop(room=4), 2, 0.25).lost
+    assert f"{lost:.2%} of customers are lost" in told(Scenario(Shop(room=4), **SMALL))[1]
+
+
+def test_the_papers_panels():
+    panels = sensitivity(Scenario())
+    assert {name: tuple(p.value for p in points) for name, points in panels.items()} == PANELS
+    assert [(p.n, p.theta) for p in panels["lam"]] == [
+        (2, 0.25),
+        (3, 0.25),
+        (5, 0.25),
+        (10, 0.2),
+        (15, 0.15),
+    ]
+    assert [round(p.continuous_theta, 3) for p in panels["beta"]] == [
+        0.328,
+        0.276,
+        0.253,
+        0.238,
+        0.228,
+    ]
+    assert panels["alpha"][0].theta == 0.6
+
+
+def test_panels_scale_with_the_shop_and_go_on_past_an_unstable_point():
+    panels = sensitivity(Scenario(Shop(lam=8.8), Costs(d=0, c=6), theta_step=0.25))
+    assert [p.value for p in panels["lam"]] == [6.6, 7.7, 8.8, 9.9, 10.45]
+    assert [p.note == "unstable" for p in panels["lam"]] == [False] * 4 + [True]
+    assert [p.value for p in panels["c"]] == [2, 4, 6, 8, 10]
+    assert [p.value for p in panels["d"]] == [0]
+    assert panels["lam"][3].n > 20  # not held to n_max
+
+
+def test_a_larger_shops_panels(capsys):
+    scenario = Scenario(Shop(lam=16, servers=2, room=6), **SMALL)
+    panels = sensitivity(scenario, progress=True)
+    shop, point = scenario.shop, panels["c"][-1]
+    best = psq.optimize(shop, Costs(c=5), [0, 0.25, 0.5, 0.75, 1], n_max=4)
+    assert (point.n, point.theta, point.cost) == (best.n, best.theta, best.cost)
+    assert point.lost == psq.solve(shop, best.n, best.theta).lost > 0
+    assert point.note == "n at its limit: raise n_max"
+    assert math.isnan(point.continuous_theta)
+    assert "point 55 of 55" in capsys.readouterr().err

@@ -1,0 +1,56 @@
+"""The README's example, the docs' links, and the lists of dependencies."""
+
+import doctest
+import re
+import tomllib
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+
+import psq
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+EXTRAS = PROJECT["optional-dependencies"]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_examples_print_what_they_show(page):
+    blocks = re.findall(r"```pycon\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
+    test = doctest.DocTestParser().get_doctest("\n".join(blocks), {}, page, page, 0)
+    failed, tried = doctest.DocTestRunner().run(test)
+    assert (failed, tried > 3) == (0, True)
+
+
+def test_links_lead_somewhere():
+    texts = {page: page.read_text(encoding="utf-8") for page in PAGES}
+    links = [
+        page.parent / link
+        for page in PAGES
+        for link in re.findall(r"\]\(([^:)#]+)[)#]", texts[page])
+    ]
+    assert len(links) > 20
+    assert [link for link in links if not link.exists()] == []
+
+
+def test_the_conda_environment_agrees_with_pyproject():
+    conda = yaml.safe_load((ROOT / "environment.yml").read_bytes())["dependencies"]
+    wanted = [
+        f"python{PROJECT['requires-python']}",
+        *PROJECT["dependencies"],
+        *EXTRAS["lab"],
+        *EXTRAS["test"],
+    ]
+    assert {line.replace("_", "-") for line in conda} == set(wanted)
+
+
+def test_every_dependency_is_pinned_within_its_range():
+    pins = dict(re.findall(r"^([\w-]+)==(\S+)", (ROOT / "constraints.txt").read_text(), re.M))
+    for line in [*PROJECT["dependencies"], *(line for extra in EXTRAS.values() for line in extra)]:
+        assert pins[Requirement(line).name] in Requirement(line).specifier
+
+
+def test_the_public_names():
+    assert psq.__all__ == ["Costs", "Shop", "cost_table", "optimize", "simulate", "solve"]
