@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from psq.checks import MAX_N
 from psq.optimum import TIE, Optimum, optimize
 from psq.scenario import Scenario
 from psq.solution import solve
@@ -14,6 +13,12 @@ COARSE = 0.01  # a saving between two columns that is worth a finer grid
 def saving(cost: Array | float, base: Array | float) -> Array:
     """Return the per cent by which `cost` is below `base`. Nothing is saved on a base of 0."""
     return np.asarray(100 * (base - cost) / np.where(base, base, 1))
+
+
+def describe(scenario: Scenario, best: Optimum) -> str:
+    """Return the table's cheapest cell for a legend, saying so if it is on the table's edge."""
+    edge = best.at_limit or best.theta == scenario.thetas()[-1]
+    return f"n = {best.n}, θ = {best.theta:g}" + " (on the table's edge)" * edge
 
 
 def capacity_notes(scenario: Scenario, columns: list[Optimum]) -> str:
@@ -57,7 +62,7 @@ def grid_notes(scenario: Scenario, best: Optimum, wider: Optimum) -> list[str]:
     last, cheaper = scenario.thetas()[-1], wider.cost < best.cost * (1 - TIE)
     outside = {"n_max": wider.n > scenario.n_max, "theta_max": wider.theta > last}
     edge = {"n_max": best.n == scenario.n_max, "theta_max": best.theta == last}
-    found = f"n = {wider.n} with theta = {wider.theta:.4g} costs {wider.cost:.4g} an hour"
+    found = f"n = {wider.n} with theta = {wider.theta:.4g} costs {money(wider.cost)} an hour"
 
     if cheaper and any(outside.values()):
         keys = [key for key in outside if outside[key]]
@@ -65,7 +70,7 @@ def grid_notes(scenario: Scenario, best: Optimum, wider: Optimum) -> list[str]:
             keys.insert(0, "n_max")
         notes = [f"The optimum lies outside the table: {found}. Raise {' and '.join(keys)}."]
         if wider.at_limit:
-            notes.append(f"Even that sits on a limit of the search (n is at most {MAX_N}).")
+            notes.append("Even that sits on a limit of the wider search.")
         return notes
     notes = [
         f"The table's best sits on its edge: raise {key} to see past it."

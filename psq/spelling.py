@@ -12,7 +12,8 @@ _NO_LIMIT = ("null", "~", "none", "unlimited")
 
 def _decimal(name: str, part: str, text: str) -> float:
     if len(part) > 100 or not _DECIMAL.fullmatch(part):
-        raise ValueError(f"{name} must be a number, such as 8, 0.25 or 1/4, not {shown(text)}")
+        examples = "8, or unlimited" if name == "room" else "8, 0.25 or 1/4"
+        raise ValueError(f"{name} must be a number, such as {examples}, not {shown(text)}")
     if _THOUSANDS.fullmatch(part):
         whole, decimal = part.replace(",", ""), part.replace(",", ".")
         raise ValueError(f"{name} = {shown(text)} is ambiguous: write {whole} or {decimal}")

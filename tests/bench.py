@@ -76,6 +76,7 @@ def solver_speed():
     return Table(["Work", "psq", "most-queue", "Ratio", "Target", "They differ by"], rows)
 
 
+@np.errstate(all="ignore")  # the peer overflows near saturation
 def solver_error():
     rows = []
     for slack in (0.2, 1e-3, 1e-5, 1e-7, 1e-9, 1e-12):

@@ -7,7 +7,7 @@ import pytest
 
 import psq
 from psq import Costs, Shop
-from psq.advice import advice, capacity_notes, grid_notes, wider_optimum
+from psq.advice import advice, capacity_notes, describe, grid_notes, wider_optimum
 from psq.optimum import cheapest
 from psq.scenario import Scenario
 from psq.sensitivity import PANELS, sensitivity
@@ -62,6 +62,17 @@ def test_a_column_whose_best_n_is_off_the_table():
         capacity_notes(scenario, columns)
         == "At θ = 0.25 the best n is 5, outside the table: raise n_max."
     )
+
+
+def test_a_legend_says_when_the_optimum_is_on_an_edge():
+    def legend(scenario):
+        return describe(
+            scenario, psq.optimize(Shop(), Costs(), scenario.thetas(), n_max=scenario.n_max)
+        )
+
+    assert legend(Scenario()) == "n = 5, θ = 0.25"
+    assert legend(Scenario(n_max=4)) == "n = 4, θ = 0.25 (on the table's edge)"
+    assert legend(Scenario(theta_max=0.1)) == "n = 5, θ = 0.1 (on the table's edge)"
 
 
 def test_advice_without_a_shelf_a_cost_or_room():

@@ -98,8 +98,9 @@ def test_what_is_not_offered_is_refused_by_name(shop):
 @pytest.mark.parametrize(
     ("shop", "n", "message"),
     [
-        (Shop(servers=10**9), 1, "limits are 100000 and 1500"),
-        (Shop(room=10**12), 1, "limits are"),
+        (Shop(servers=10**9), 1, "limits are 35000 and 1500"),
+        (Shop(room=10**12), 1, "limits are 100000 and 1500"),
+        (Shop(servers=9, room=70), 26, "96525 states"),
         (Shop(servers=2), 250, "1506 of them in one level"),
         (Shop(lam=20 - 1e-8, servers=2), 1, "keep lam below 19.999998"),
     ],

@@ -28,6 +28,7 @@ def file(tmp_path):
     [
         *(GREEK.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1253")),
         *(GREEK.encode(name) for name in ("utf-16-le", "utf-16-be")),
+        *(CLEAN.replace("lam", "λ").encode(name) for name in ("cp932", "gbk", "cp949", "cp950")),
         ("\ufeff" + GREEK).encode("utf-16-be"),
         f"# café – 2 € …\n{CLEAN}".encode("cp1252"),
         b"# caf\xe9\n" + GREEK.encode(),
@@ -74,8 +75,9 @@ def test_set_overrides_the_file_before_stability_is_judged(file):
 
 
 @pytest.mark.parametrize("content", ["", "# nothing yet\n", "---\n"])
-def test_a_file_without_keys_is_the_papers_shop(file, content):
+def test_a_file_without_keys_is_the_papers_shop(file, capsys, content):
     assert load_scenario(file(content)).is_paper
+    assert "sets no key" in capsys.readouterr().err
 
 
 def test_a_file_of_the_first_release_opens_whole():

@@ -18,6 +18,7 @@ from psq.model import OverloadError, Shop
 from psq.solver import Array, Means
 
 MAX_STATES = 100_000  # in the sparse solve
+MAX_STATES_MANY = 35_000  # from four servers on, its factors fill in much faster
 MAX_PHASES = 1_500  # in one level: the QBD's blocks are dense
 LEAST_SLACK = 1e-7  # (I − R)⁻¹ loses a digit for each nine in the load
 
@@ -62,11 +63,12 @@ def require_solvable(shop: Shop, name: str, n: int) -> None:
     busy = min(shop.servers, top)
     phases = comb(busy + 2, 2) * (n + 1)
     states = comb(busy + 3, 3) * (n + 1) + (top - busy) * phases
-    if states > MAX_STATES or phases > MAX_PHASES:
+    most = MAX_STATES if busy < 4 else MAX_STATES_MANY
+    if states > most or phases > MAX_PHASES:
         raise ValueError(
             f"servers = {shown(shop.servers)}, room = {shown(shop.room)} and {name} = {n} give "
             f"{shown(states)} states, {shown(phases)} of them in one level. The limits are "
-            f"{MAX_STATES} and {MAX_PHASES}: lower {name}, servers or room."
+            f"{most} and {MAX_PHASES}: lower {name}, servers or room."
         )
     if shop.room is None and shop.slack < LEAST_SLACK * (1 - 1e-6):
         raise OverloadError(

@@ -3,8 +3,10 @@
 import codecs
 import difflib
 import re
+import sys
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import yaml
@@ -21,6 +23,7 @@ _MARKS = {  # UTF-32 comes first: its little-endian mark begins with UTF-16's
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
     "utf-8-sig": (codecs.BOM_UTF8,),
 }
+_PAGES_WITH_GREEK = ("cp1253", "cp932", "gbk", "cp949", "cp950")
 _GREEK = str.maketrans(
     {"λ": "lam", "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "θ": "theta", "κ": "kappa"}
 )
@@ -29,11 +32,11 @@ _PLAIN = re.compile(r"tag:yaml\.org,2002:(str|int|float|null|bool|timestamp|valu
 
 
 def _decode_line(line: bytes) -> str:
-    try:
+    """Decode a line. Outside comments only Greek keys leave ASCII, so they tell the code page."""
+    with suppress(UnicodeDecodeError):
         return line.decode()
-    except UnicodeDecodeError:
-        # Outside comments only Greek keys leave ASCII, so no other code page matters.
-        return line.decode("cp1253", errors="replace")
+    readings = [line.decode(page, errors="replace") for page in _PAGES_WITH_GREEK]
+    return next((text for text in readings if re.match("[ -~Α-ω\t]*(#|$)", text)), readings[0])
 
 
 def _decode(raw: bytes) -> str:
@@ -125,7 +128,10 @@ def _values(entries: Iterable[Entry]) -> dict[str, object]:
 
 def load_scenario(path: Path | None, settings: Sequence[str] = ()) -> Scenario:
     """Return the paper's example, changed by a file and then by NAME=VALUE settings."""
-    values = _values(_entries(path) if path else []) | _values(_overrides(settings))
+    values = _values(_entries(path) if path else [])
+    if path and not values:
+        print(f"psq: {path} sets no key, so it is the paper's shop", file=sys.stderr)
+    values |= _values(_overrides(settings))
     try:
         return read_scenario(values)
     except ValueError as error:
