@@ -101,11 +101,10 @@ def sensitivity(scenario: Scenario, *, progress: bool = False) -> dict[str, list
     def point(shop: Shop, costs: Costs) -> Point:
         return _point(scenario, shop, costs, means)
 
-    panels: dict[str, list[Point]] = {name: [] for name in PANELS}
-    todo = [(name, value) for name in PANELS for value in _values(scenario, name)]
-    for k, (name, value) in enumerate(todo, 1):
+    panels = {}
+    for k, name in enumerate(PANELS, 1):
         if progress:
-            print(f"Fig. 5, point {k} of {len(todo)}: {name} = {value:g}", file=sys.stderr)
-        changed = scenario.parameters | {name: value}
-        panels[name].append(replace(point(read_shop(changed), read_costs(changed)), value=value))
+            print(f"Fig. 5, panel {k} of {len(PANELS)}: {name}", file=sys.stderr)
+        changed = [scenario.parameters | {name: value} for value in _values(scenario, name)]
+        panels[name] = [replace(point(read_shop(x), read_costs(x)), value=x[name]) for x in changed]
     return panels

@@ -120,4 +120,4 @@ def test_a_larger_shops_panels(capsys):
     assert point.lost == psq.solve(shop, best.n, best.theta).lost > 0
     assert point.note == "n at its limit: raise n_max"
     assert math.isnan(point.continuous_theta)
-    assert "point 55 of 55" in capsys.readouterr().err
+    assert "panel 10 of 10" in capsys.readouterr().err
