@@ -40,7 +40,7 @@ test: $(call ready,base)  ## ruff, mypy, pytest and nbval
 	$(KERNELS) $(PLAIN) $(RUN) pytest -q --nbval --nbval-current-env --nbval-cell-timeout=120 notebooks
 
 test-browser: $(call ready,browser)  ## drive the explorer in Chromium, which must be on PATH
-	$(KERNELS) $(RUN) pytest -q tests/browser/test_explorer.py
+	$(KERNELS) $(RUN) pytest -q tests/browser/test_lab.py
 
 bench: $(call ready,bench)  ## measure speed, accuracy and memory beside peers
 	@OPENBLAS_NUM_THREADS=1 $(RUN) tests.bench

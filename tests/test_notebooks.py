@@ -68,12 +68,13 @@ def test_the_frame(path):
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 def test_exercises_have_folded_solutions(path):
     cells = nbformat.read(path, 4).cells
-    exercises = sum("**Exercise " in cell.source for cell in cells)
+    exercises = sum(cell.source.startswith("### Exercise ") for cell in cells)
     solutions = tagged(cells, "solution")
     assert exercises >= 2
-    assert [cell.cell_type for cell in solutions] == ["code", "markdown"] * exercises
-    assert all(cell.metadata.jupyter.source_hidden for cell in solutions)
-    assert all(cell.metadata.jupyter.outputs_hidden and cell.outputs for cell in solutions[::2])
+    assert [cell.cell_type for cell in solutions] == ["markdown", "code", "markdown"] * exercises
+    # Running a cell unfolds its output, so each solution also sits under a collapsed heading.
+    assert all(cell.metadata["jp-MarkdownHeadingCollapsed"] for cell in solutions[::3])
+    assert all(cell.metadata.jupyter.source_hidden and cell.outputs for cell in solutions[1::3])
 
 
 def test_the_committed_tables_are_fresh(tmp_path):

@@ -1,4 +1,4 @@
-"""The sliders, in a real JupyterLab."""
+"""The sliders and the folded solutions, in a real JupyterLab."""
 
 import pytest
 from playwright.sync_api import expect
@@ -76,3 +76,13 @@ def test_a_lessons_sliders(run_notebook, name, label):
     press(page, label, "ArrowRight")
     expect(picture).not_to_have_attribute("src", before)
     expect(picture).to_be_visible()
+
+
+def test_running_all_cells_gives_no_solution_away(run_notebook):
+    page = run_notebook("01-model.ipynb")
+    scroll_to(page, "### Exercise 1")
+    expect(page.get_by_role("heading", name="Exercise 2")).to_be_visible()
+    answer = page.get_by_text("Only the knife helps").last
+    expect(answer).to_be_hidden()
+    page.get_by_role("button", name="2 cells hidden").first.click()
+    expect(answer).to_be_visible()
