@@ -1,4 +1,4 @@
-# Works with GNU Make 3.81, which macOS ships. Every path is relative: the clone's may hold a space.
+# Written for GNU Make 3.81, which macOS ships. Paths are relative: the clone's may hold a space.
 
 .PHONY: all test test-browser bench lab refresh clean help check-python
 .DELETE_ON_ERROR:

@@ -15,10 +15,16 @@ def saving(cost: Array | float, base: Array | float) -> Array:
     return np.asarray(100 * (base - cost) / np.where(base, base, 1))
 
 
+def _edges(scenario: Scenario, best: Optimum) -> list[str]:
+    """Return the keys that set the edges of the table on which `best` sits."""
+    on = {"n_max": best.n == scenario.n_max, "theta_max": best.theta == scenario.thetas()[-1]}
+    return [key for key in on if on[key]]
+
+
 def describe(scenario: Scenario, best: Optimum) -> str:
     """Return the table's cheapest cell for a legend, saying so if it is on the table's edge."""
-    edge = best.at_limit or best.theta == scenario.thetas()[-1]
-    return f"n = {best.n}, θ = {best.theta:g}" + " (on the table's edge)" * edge
+    edge = " (on the table's edge)" if _edges(scenario, best) else ""
+    return f"n = {best.n}, θ = {best.theta:g}{edge}"
 
 
 def capacity_notes(scenario: Scenario, columns: list[Optimum]) -> str:
@@ -61,7 +67,6 @@ def grid_notes(scenario: Scenario, best: Optimum, wider: Optimum) -> list[str]:
     """Return what to change if the table's `best` is not the optimum, or sits on an edge."""
     last, cheaper = scenario.thetas()[-1], wider.cost < best.cost * (1 - TIE)
     outside = {"n_max": wider.n > scenario.n_max, "theta_max": wider.theta > last}
-    edge = {"n_max": best.n == scenario.n_max, "theta_max": best.theta == last}
     found = f"n = {wider.n} with theta = {wider.theta:.4g} costs {money(wider.cost)} an hour"
 
     if cheaper and any(outside.values()):
@@ -74,8 +79,7 @@ def grid_notes(scenario: Scenario, best: Optimum, wider: Optimum) -> list[str]:
         return notes
     notes = [
         f"The table's best sits on its edge: raise {key} to see past it."
-        for key in edge
-        if edge[key]
+        for key in _edges(scenario, best)
     ]
     if wider.cost < best.cost * (1 - COARSE):
         notes.append(f"The optimum lies between two columns: {found}. Lower theta_step.")

@@ -24,12 +24,11 @@ def _say(line: str) -> None:
 @contextmanager
 def _on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
     """Call `stop` on a signal. Nothing is raised, so no file is left half written."""
-    names = ["SIGINT", "SIGTERM", "SIGHUP"] * (
-        threading.current_thread() is threading.main_thread()
-    )
-    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
-        numbers = numbers[:2]  # under nohup
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)  # Windows has none, and nohup ignores it
+    if threading.current_thread() is not threading.main_thread():
+        numbers = []  # no other thread may set a handler
     before = {number: signal.signal(number, lambda *_: stop()) for number in numbers}
     try:
         yield

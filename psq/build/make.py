@@ -7,11 +7,12 @@ with a space in it. So it only passes on its settings, in the environment.
 import os
 import re
 import sys
+from argparse import ArgumentTypeError
 from pathlib import Path
 
 from psq.build import BuildError, sources
 from psq.build.builder import build
-from psq.build.cli import reporting, results_in
+from psq.build.cli import count, reporting, results_in
 from psq.build.results import Results, write
 from psq.build.scenario_file import load_scenario
 
@@ -35,9 +36,11 @@ def _store(results: Results, before: dict[Path, bytes]) -> None:
 def _make(refresh: bool) -> None:
     jobs, force = options(os.environ.get("MAKEFLAGS", ""))
     file, seconds = os.environ.get("SCENARIO"), os.environ.get("PSQ_TIMEOUT")
-    if seconds and not (seconds.isdecimal() and int(seconds)):
-        raise BuildError(f"TIMEOUT must be a whole number of seconds above 0, not {seconds!r}")
-    timeout = int(seconds) if seconds else None
+    try:
+        timeout = count(seconds) if seconds else None
+    except ArgumentTypeError:
+        wanted = "a whole number of seconds above 0"
+        raise BuildError(f"TIMEOUT must be {wanted}, not {seconds!r}") from None
     if file and refresh:
         raise BuildError("make refresh stores the paper's outputs: leave SCENARIO out")
     if file:
@@ -46,7 +49,7 @@ def _make(refresh: bool) -> None:
         build(results, scenario, jobs=jobs, timeout=timeout, force=force)
         return
     results = Results(Path("figures"), Path("build", "notebooks"))
-    before = {path: path.read_bytes() for path in sources.notebooks(scenario=False)}
+    before = {path: path.read_bytes() for path in sources.notebooks(scenario=False) if refresh}
     build(results, jobs=jobs, timeout=timeout, force=force or refresh)
     if refresh:
         _store(results, before)

@@ -35,8 +35,8 @@ def write(path: Path, content: bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
-def _text_digest(notebook: Path) -> str:
-    return digest(json.dumps(cells(notebook)).encode())
+def _text_digest(text: list[tuple[str, str]] | None) -> str:
+    return digest(json.dumps(text).encode())
 
 
 class Results:
@@ -60,12 +60,16 @@ class Results:
             raise ValueError(name)
         return {key: entry[key] for key in ("fingerprint", "cells", "files", "summary")}
 
+    def _is_ours(self, name: str) -> bool:
+        """Return whether a notebook's cells are as they were built, or as psq ships them."""
+        text, built = cells(self.notebooks / name), self.entries.get(name, {}).get("cells")
+        return text is not None and (_text_digest(text) == built or text == cells(NOTEBOOKS / name))
+
     def require_unchanged(self, names: list[str]) -> None:
         """Refuse to go on if a notebook that the build would replace holds someone's work."""
         for name in sorted({*names, *self.entries}):
             path = self.notebooks / name
-            known = self.entries.get(name, {}).get("cells"), _text_digest(NOTEBOOKS / name)
-            if path.exists() and (cells(path) is None or _text_digest(path) not in known):
+            if path.exists() and not self._is_ours(name):
                 how = (
                     "has been changed since it was built"
                     if name in self.entries
@@ -98,7 +102,7 @@ class Results:
             write(self.notebooks / result.name, result.notebook)
             self.entries[result.name] = {
                 "fingerprint": result.fingerprint,
-                "cells": _text_digest(self.notebooks / result.name),
+                "cells": _text_digest(cells(self.notebooks / result.name)),
                 "files": {file: digest(content) for file, content in result.files.items()},
                 "summary": result.summary,
             }

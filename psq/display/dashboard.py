@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from psq.advice import money, saving
 from psq.display.figures import BLUE, GREEN, GREY, ORANGE
+from psq.display.labels import axis_label
 from psq.economics import cost_parts, cost_table
 from psq.model import Costs, Shop
 from psq.optimum import Optimum, cheapest
@@ -60,7 +61,7 @@ def in_words(view: Snapshot) -> list[str]:
 
 
 class Dashboard:
-    """One figure whose artists are updated in place, which is twice as quick as a new one."""
+    """One figure whose artists are updated in place, so that a redraw builds no axes."""
 
     def __init__(self) -> None:
         self.figure = figure = Figure(figsize=SIZE)
@@ -71,7 +72,7 @@ class Dashboard:
         (self.chosen,) = ax.plot(
             [], [], "o", mfc="none", mec="black", ms=14, label="your n", clip_on=False
         )
-        ax.set(xlabel="Capacity n (PSs)", ylabel="Cost G (per hour)")
+        ax.set(xlabel=axis_label("n"), ylabel="Cost G (per hour)")
         ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=2, fontsize=9, borderpad=0)
 
         self.split_axes = ax = figure.add_axes((0.62, 0.7, 0.36, 0.23))
@@ -82,7 +83,7 @@ class Dashboard:
         ax.spines.bottom.set_visible(False)
         ax.set_title("Cost per hour, in parts", size=9, pad=4)
 
-        self.law_axes = ax = figure.add_axes((0.58, 0.12, 0.3, 0.47))
+        ax = figure.add_axes((0.58, 0.12, 0.3, 0.47))
         self.law = ax.imshow(
             [[0]],
             origin="lower",

@@ -16,9 +16,8 @@ from psq.optimum import optimize
 from psq.scenario import read_costs, read_shop
 
 MAX_N = 200  # keeps a redraw quick
-GROUPS: dict[
-    str, dict[str, tuple[float, float, float]]
-] = {  # each slider's low end, high end and step
+# Each slider's low end, high end and step.
+GROUPS: dict[str, dict[str, tuple[float, float, float]]] = {
     "The shop": {
         "lam": (0.1, 20, 0.1),
         "alpha": (0, 60, 0.5),

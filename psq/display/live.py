@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 
 from psq.display.figures import png
 from psq.display.labels import axis_label
-from psq.model import OverloadError, Shop
+from psq.model import Shop
 
 DPI = 130
 
@@ -114,8 +114,7 @@ class Live(widgets.VBox):  # type: ignore[misc]
             yield
         except Exception as error:
             self._present(None, f"<b>{type(error).__name__}:</b> {html.escape(str(error))}")
-            if not isinstance(error, OverloadError):  # that one is an answer, not a fault
-                raise
+            raise
 
     def _present(self, figure: Figure | None, words: str) -> None:
         if figure is not None:

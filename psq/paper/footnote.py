@@ -12,7 +12,7 @@ from psq.model import Costs, Shop
 from psq.paper.shapes import has_shape
 from psq.solver import Array
 
-N_MAX = 12  # well past every optimum, and three times quicker than Table 1's 20
+N_MAX = 12  # well past every optimum, and quicker than Table 1's 20
 
 
 @dataclass(frozen=True)
