@@ -48,21 +48,25 @@ def lab(tmp_path_factory):
         server.wait(60)
 
 
-@pytest.fixture
-def run_notebook(lab):
-    """Yield a function that opens a notebook, runs all its cells, and returns the page."""
+@pytest.fixture(scope="session")
+def browser():
     path = next(filter(None, map(shutil.which, BROWSERS)), None)
     assert path, f"none of {BROWSERS} is on PATH: install Chromium"
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
-        page = browser.new_page(viewport={"width": 1366, "height": 700})
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
-        def run(name):
-            page.goto(lab(name))
-            kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
-            page.wait_for_function(f"{kernel}?.status === 'idle'", timeout=120_000)
-            page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => 0)")
-            return page
 
-        yield run
-        browser.close()
+@pytest.fixture
+def run_notebook(lab, browser):
+    """Yield a function that opens a notebook, runs all its cells, and returns the page."""
+    page = browser.new_page(viewport={"width": 1366, "height": 700})
+
+    def run(name):
+        page.goto(lab(name))
+        kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
+        page.wait_for_function(f"{kernel}?.status === 'idle'", timeout=120_000)
+        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => 0)")
+        return page
+
+    yield run
+    page.close()

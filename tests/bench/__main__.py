@@ -1,0 +1,16 @@
+"""`make bench`: speed, error and memory, each beside a peer in the same run.
+
+`python -m tests.bench day` runs one module alone.
+"""
+
+import os
+import platform
+import sys
+from importlib import import_module
+
+import numpy as np
+
+print(f"Python {platform.python_version()}, numpy {np.__version__}, {os.cpu_count()} cores")
+for name in sys.argv[1:] or ["solver", "simulation", "day", "explorer", "build"]:
+    for part in import_module(f"tests.bench.{name}").PARTS:
+        print(f"\n{part()!r}", flush=True)
