@@ -1,0 +1,13 @@
+# The lessons, in order. make, the tests and the web book take these notebooks and no others.
+# After each name stand the values that it is built with, beside those of the paper's shop.
+00-start-here: {}
+01-model: {n: 3, theta: 0.25}
+02-steady-state: {n: 5, theta: 0.25}
+03-best-capacity: {}
+04-best-preservation: {}
+05-sensitivity: {}
+06-scorecard: {}
+07-explore: {n: 5, theta: 0.25}
+08-waiting-times: {n: 5, theta: 0.25, promise_minutes: 30, promise_share: 0.9}
+09-larger-shops: {n: 5, theta: 0.25, wage: 12}
+10-simulation: {n: 5, theta: 0.25, customers: 200000, seed: 1}
