@@ -1,12 +1,14 @@
 """Tables, files, the state diagram, and the text that lets nbval see a picture."""
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from psq.display import Table, save_csv
-from psq.display.diagram import arrows
-from psq.display.figures import numbers
+from psq.display import Table, diagram, save_csv
+from psq.display.diagram import arrows, state_diagram
+from psq.display.figures import label_ends
+from psq.display.transcript import numbers
 from tests import oracles
 
 
@@ -60,6 +62,12 @@ def test_the_diagram_has_the_chains_moves(n):
         (lambda ax, x: ax.pcolormesh([[1, x]]), None),
         (lambda ax, x: ax.fill_between([0, 1], [0, 0], [1, x]), None),
         (lambda ax, x: ax.text(0, 0, f"{x:.3f}"), None),
+        (lambda ax, x: ax.text(0, x, "here"), None),
+        (lambda ax, x: ax.annotate("here", (0, x), (0, 0)), None),
+        (lambda ax, x: ax.scatter([0], [x]), None),
+        (lambda ax, x: ax.stairs([1, x]), None),
+        (lambda ax, x: ax.axvspan(0, x), None),
+        (lambda ax, x: ax.set_ylim(0, x), None),
         (lambda ax, x: ax.plot([0], [0], [x]), "3d"),
         (
             lambda ax, x: ax.plot_surface(*np.indices((2, 2)), np.full((2, 2), x), cmap="viridis"),
@@ -74,3 +82,59 @@ def test_a_pictures_text_changes_with_a_tenth_of_a_per_cent(draw, projection):
         return numbers(figure)
 
     assert text(7.029) == text(7.029 + 1e-12) != text(7.036)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda figure, flat, solid: figure.legends[0].get_texts()[0].set_text("dearest: n = 99"),
+        lambda figure, flat, solid: flat.get_legend().get_texts()[0].set_text("dearest: n = 99"),
+        lambda figure, flat, solid: solid.set_zlabel("Profit"),
+        lambda figure, flat, solid: solid.view_init(elev=-30),
+        lambda figure, flat, solid: figure.axes[-1].set_ylabel("Profit"),
+        lambda figure, flat, solid: figure.suptitle("Profit"),
+        lambda figure, flat, solid: flat.set_title("Profit", loc="right"),
+        lambda figure, flat, solid: flat.set_xticks([0, 1], ["late", "early"]),
+        lambda figure, flat, solid: flat.invert_yaxis(),
+        lambda figure, flat, solid: flat.lines[0].set_color("red"),
+        lambda figure, flat, solid: flat.lines[0].set_visible(False),
+        lambda figure, flat, solid: flat.images[0].set_cmap("viridis_r"),
+    ],
+)
+def test_a_pictures_text_changes_with_what_it_says(change):
+    figure = Figure()
+    flat, solid = figure.add_subplot(121), figure.add_subplot(122, projection="3d")
+    flat.plot([1, 2], label="cheapest")
+    flat.set_xticks([0, 1], ["early", "late"])
+    figure.colorbar(flat.imshow([[1, 2]]), label="Cost")
+    flat.legend()
+    figure.legend()
+    before = numbers(figure)
+    assert numbers(figure) == before
+    change(figure, flat, solid)
+    assert numbers(figure) != before
+
+
+@pytest.mark.parametrize("how", ["ends", "heads"])
+def test_fig_1s_text_changes_when_its_arrows_turn_round(monkeypatch, how):
+    before, arrow = numbers(state_diagram(2)), diagram.FancyArrowPatch
+
+    def turned(tail, head, **style):
+        if how == "ends":
+            return arrow(head, tail, **style)
+        return arrow(tail, head, **style | {"arrowstyle": "<|-"})
+
+    monkeypatch.setattr(diagram, "FancyArrowPatch", turned)
+    assert numbers(state_diagram(2)) != before
+    plt.close("all")
+
+
+def test_names_at_the_ends_of_lines_keep_their_order_and_stay_apart():
+    ax = Figure().add_subplot(ylim=(0, 10))
+    for end in (5.02, 1, 5, 9.99, 10):
+        ax.plot([0, end], label=str(end))
+    label_ends(ax, gap=0.1)
+    assert [(text.get_text(), text.xy[1]) for text in ax.texts] == [
+        (str(end), end) for end in (1, 5, 5.02, 9.99, 10)
+    ]
+    assert [text.xyann[1] for text in ax.texts] == pytest.approx([0.1, 0.451, 0.551, 0.9, 1])

@@ -1,6 +1,6 @@
 """What the notebooks show and save. The widgets are in `live` and `explorer`."""
 
-from psq.display.figures import BLUE, GREEN, GREY, ORANGE, show, twin_axes, use_style
+from psq.display.figures import BLUE, GREEN, GREY, ORANGE, label_ends, show, twin_axes, use_style
 from psq.display.files import save_csv, save_latex, save_text
 from psq.display.labels import axis_label, parameter_table
 from psq.display.tables import Table, below, matrix
@@ -13,6 +13,7 @@ __all__ = [
     "Table",
     "axis_label",
     "below",
+    "label_ends",
     "matrix",
     "parameter_table",
     "save_csv",

@@ -1,21 +1,20 @@
 """The plot style, and showing and saving a figure."""
 
 from base64 import b64encode
-from collections.abc import Iterator
 from io import BytesIO
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
+import scipy
 from IPython.display import display
 from matplotlib.axes import Axes
-from matplotlib.collections import FillBetweenPolyCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
 
 from psq.display.files import Folder, save_bytes
+from psq.display.transcript import numbers
 
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
 DPI, SCREEN_DPI = 200, 100
@@ -44,6 +43,23 @@ def twin_axes(
         axes.spines[side].set(visible=True, color=colour)
 
 
+def label_ends(axes: Axes, gap: float) -> None:
+    """Name each labelled line beside its right end, so that no colour is needed to tell it.
+
+    Names keep their lines' order, at least `gap` apart, as a share of the axes' height.
+    """
+    low, high = axes.get_ylim()
+    named = [line for line in axes.lines if not str(line.get_label()).startswith("_")]
+    ends = {str(line.get_label()): np.asarray(line.get_xydata())[-1] for line in named}
+    names, steps = sorted(ends, key=lambda name: ends[name][1]), gap * np.arange(len(ends))
+    wanted = np.array([(ends[name][1] - low) / (high - low) for name in names])
+    heights = scipy.optimize.isotonic_regression(wanted - steps).x.clip(0, 1 - steps[-1]) + steps
+    leader = {"arrowstyle": "-", "color": GREY, "lw": 0.5, "relpos": (0, 0.5), "shrinkA": 1}
+    for name, height in zip(names, heights, strict=True):
+        end, place = tuple(ends[name]), (1.04, height)
+        axes.annotate(name, end, place, "data", "axes fraction", leader, size=9, va="center")
+
+
 def png(figure: Figure, dpi: int = DPI) -> bytes:
     """Return the figure as a PNG file that names no software version."""
     file = BytesIO()
@@ -51,34 +67,11 @@ def png(figure: Figure, dpi: int = DPI) -> bytes:
     return file.getvalue()
 
 
-def _series(axes: Any) -> Iterator[Any]:
-    for line in axes.lines:
-        yield from line.get_data_3d() if axes.name == "3d" else line.get_xydata().T
-    if bars := [bar for bar in axes.patches if isinstance(bar, Rectangle)]:
-        yield from np.transpose([bar.get_bbox().bounds for bar in bars])
-    for coloured in (*axes.images, *axes.collections):
-        if coloured.get_array() is not None:
-            yield coloured.get_array()
-        elif isinstance(coloured, FillBetweenPolyCollection):
-            yield from (np.asarray(path.vertices)[:, 1] for path in coloured.get_paths())
+def show(figure: Figure, name: str = "", folder: Folder = None, *, alt: str = "") -> None:
+    """Show a figure. If `folder` is set, save it there too, as `name`.png and `name`.pdf.
 
-
-def numbers(figure: Figure) -> str:
-    """Return all that a figure plots and says, to four digits. nbval cannot compare pictures."""
-    lines = ["The numbers behind this figure:"]
-    for axes in figure.axes:
-        if axes.get_label() == "<colorbar>":
-            continue
-        lines.append(f"[{axes.get_title('left')} | {axes.get_xlabel()} | {axes.get_ylabel()}]")
-        for series in _series(axes):
-            lines.append(" ".join(f"{x + 0.0:.4g}" for x in np.asarray(series).ravel()))
-        if axes.texts:
-            lines.append(" | ".join(text.get_text() for text in axes.texts))
-    return "\n".join(lines)
-
-
-def show(figure: Figure, name: str = "", folder: Folder = None) -> None:
-    """Show a figure. If `folder` is set, save it there too, as `name`.png and `name`.pdf."""
+    `alt` says what the picture shows, for a reader who cannot see it.
+    """
     plt.close(figure)  # or Jupyter would show it a second time
     picture = png(figure)
     if folder:
@@ -88,8 +81,9 @@ def show(figure: Figure, name: str = "", folder: Folder = None) -> None:
         figure.savefig(pdf, format="pdf", dpi=DPI, metadata=blank)
         save_bytes(folder, f"{name}.png", picture)
         save_bytes(folder, f"{name}.pdf", pdf.getvalue())
+    about = {"width": round(SCREEN_DPI * figure.get_figwidth())} | ({"alt": alt} if alt else {})
     display(
         {"image/png": b64encode(picture).decode(), "text/plain": numbers(figure)},
-        metadata={"image/png": {"width": round(SCREEN_DPI * figure.get_figwidth())}},
+        metadata={"image/png": about},
         raw=True,
     )
