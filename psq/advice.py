@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from psq.economics import cost_table
 from psq.optimum import TIE, Optimum, optimize
 from psq.scenario import Scenario
 from psq.solution import solve
 from psq.solver import Array
+from psq.use_by import best_by_simulation
 
 COARSE = 0.01  # a saving between two columns that is worth a finer grid
+STEADY = "This assumes one arrival rate all day. For a rush and a closing time, give arrivals."
 
 
 def saving(cost: Array | float, base: Array | float) -> Array:
@@ -91,14 +94,93 @@ def advice(scenario: Scenario, best: Optimum, no_shelf: float, notes: list[str])
     choice = f"n = {best.n}, theta = {best.theta:g}"
     if best.n == 0:
         choice = f"keep no shelf ({choice})"
-    line = (
-        f"{'Best in the table' if notes else 'Best'}: {choice}, at a cost of {money(best.cost)} "
-        f"an hour, {saving(best.cost, no_shelf):.2f}% less than {money(no_shelf)} with no shelf"
-    )
+    worth = _worth(scenario, best.n, best.theta, best.cost, no_shelf)
+    return f"{'Best in the table' if notes else 'Best'}: {choice}, {worth}"
+
+
+def _worth(
+    scenario: Scenario, n: int, theta: float, cost: float, no_shelf: float, interval: str = ""
+) -> str:
+    """Return the end of the advice: the cost, and the saving on having no shelf."""
+    saved = f"{saving(cost, no_shelf):.{0 if interval else 2}f}% less than {money(no_shelf)}"
+    line = f"at a cost of {money(cost)} an hour{interval}, {saved} with no shelf"
     if scenario.shop.room:
-        lost = solve(scenario.shop, best.n, best.theta).lost
+        lost = solve(scenario.shop, n, theta).lost
         line += f"; {lost:.2%} of customers are lost, which the cost leaves out"
     return line + "."
+
+
+def _other_fridge(scenario: Scenario, own: Optimum, wider: Optimum) -> str:
+    """Return what the best of all fridges would save on the shop's own."""
+    if wider.cost >= own.cost * (1 - TIE):
+        return "Choosing the fridge would save nothing: none that was tried is cheaper than yours."
+    line = (
+        f"Choosing the fridge would save {saving(wider.cost, own.cost):.2f}%: n = {wider.n} with "
+        f"theta = {wider.theta:.4g} costs {money(wider.cost)} an hour, against {money(own.cost)}"
+    )
+    if scenario.shelf_life:
+        line += f" with theta = {own.theta:.4g}"
+    return line + ("." if scenario.costs.kappa1 else ", but kappa1 = 0 makes every fridge free.")
+
+
+def _charge(scenario: Scenario, n: int, theta: float) -> list[str]:
+    """Return what κ₁ adds to the cost, if anything."""
+    place = scenario.costs.kappa1 / (theta + scenario.costs.kappa2)
+    if not place:
+        return []
+    total = f", {money(n * place)} in all" if n > 1 else ""
+    return [
+        f"The cost charges {money(place)} an hour for each place in the fridge{total}. If the "
+        "fridge is already paid for, set kappa1: 0."
+    ]
+
+
+def _own_fridge(scenario: Scenario, theta: float, wider: Optimum, no_shelf: float) -> list[str]:
+    """Return the advice for a shop that has its fridge already (section 5.1)."""
+    shop, life = scenario.shop, scenario.shelf_life
+    own = optimize(shop, scenario.costs, [theta], n_max=scenario.n_max if shop.is_larger else None)
+    lines = [_other_fridge(scenario, own, wider)]
+    n, cost, fridge, spread = own.n, own.cost, f"at theta = {theta:g}", ""
+    if life:
+        taken = f"The exact model takes shelf_life = {life:g} h as theta = {theta:.4g}"
+        if shop.is_larger:
+            lines.append(f"{taken}. Simulating the fixed life is left out for a larger shop.")
+        elif scenario.arrivals:
+            lines.append(f"{taken}. The day's plan simulates the fixed life.")
+        else:
+            found = best_by_simulation(shop, scenario.costs, life, own.n, no_shelf)
+            lines.append(
+                f"{taken}, and gives n = {own.n}. The fixed life was then simulated, for n from "
+                f"{found.tried[0]} to {found.tried[-1]}."
+            )
+            if found.rough:
+                lines.append(
+                    "The runs are short for so busy a shop: the interval may be too narrow."
+                )
+            n, cost, fridge = found.n, found.cost, f"with shelf_life = {life:g} h"
+            if n:
+                spread = f" (simulated; 95% interval {money(found.low)} to {money(found.high)})"
+    if own.at_limit and n == own.n:
+        more = ": raise n_max" if shop.is_larger else ""
+        lines.append(f"n = {n} is the limit of the search, so more may be cheaper{more}.")
+    choice = f"n = {n}" if n else "keep no shelf (n = 0)"
+    last = f"Best {fridge}: {choice}, {_worth(scenario, n, theta, cost, no_shelf, spread)}"
+    return [*lines, *_charge(scenario, n, theta), last]
+
+
+def recommend(scenario: Scenario, best: Optimum, wider: Optimum) -> str:
+    """Return notebook 04's closing lines, of which the last is the advice.
+
+    `best` is the table's cheapest cell, and `wider` is `wider_optimum(scenario)`.
+    """
+    no_shelf = float(cost_table(scenario.shop, scenario.costs, 0, [0])[0, 0])
+    notes = grid_notes(scenario, best, wider)
+    if scenario.spoilage is None:
+        lines = [advice(scenario, best, no_shelf, notes)]
+    else:
+        lines = _own_fridge(scenario, scenario.spoilage, wider, no_shelf)
+    steady = [] if scenario.arrivals else [STEADY]
+    return "\n".join([*notes, *lines[:-1], *steady, lines[-1]])
 
 
 def money(cost: float) -> str:

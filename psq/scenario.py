@@ -1,33 +1,65 @@
-"""A shop, its costs and the grid of its tables: all that notebooks 03 to 05 need to know."""
+"""A shop, its costs, the grid of its tables and its day: all that the notebooks need to know."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from psq.checks import MAX_N, number, shown, whole
-from psq.model import Costs, Shop
+from psq.model import Costs, OverloadError, Shop
 from psq.solution import check_capacity
-from psq.spelling import parse_value
+from psq.spelling import as_numbers, parse_value
+from psq.spelling.money import require_one_currency
 
 MAX_COLUMNS, MAX_CELLS = 201, 50_000  # a notebook shows its table whole
 SHOP_KEYS, COST_KEYS = tuple(vars(Shop())), tuple(vars(Costs()))
 GRID_KEYS = ("n_max", "theta_max", "theta_step")
 KEYS = SHOP_KEYS + COST_KEYS + GRID_KEYS
+FRIDGE_KEYS, DAY_KEYS = ("theta", "shelf_life"), ("arrivals", "period", "starts")
+ALL_KEYS = KEYS + FRIDGE_KEYS + DAY_KEYS
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """The defaults are the paper's. A Scenario that exists can be solved."""
+    """The defaults are the paper's. A Scenario that exists can be solved, or has a day."""
 
     shop: Shop = Shop()  # noqa: RUF009 (it is frozen)
     costs: Costs = Costs()  # noqa: RUF009
     n_max: int = 20
     theta_max: float = 0.5
     theta_step: float = 0.05
+    theta: float | None = None  # the spoilage rate of the fridge that the shop already has
+    shelf_life: float | None = None  # or the hours after which a PS is thrown away
+    arrivals: Sequence[float] | None = None  # the mean number of customers in each period
+    period: float = 1.0  # in hours
+    starts: str = "08:00"
 
     def __post_init__(self) -> None:
-        n_max = check_capacity(self.shop, "n_max", whole("n_max", self.n_max, 1, MAX_N))
+        self._check_day()
+        self._check_grid()
+        if not self.overload:
+            check_capacity(self.shop, "n_max", self.n_max)
+
+    def _check_day(self) -> None:
+        given = {key: getattr(self, key) for key in FRIDGE_KEYS + DAY_KEYS}
+        for key, value in zip(given, as_numbers(**given), strict=True):
+            object.__setattr__(self, key, tuple(value) if isinstance(value, list) else value)
+        if self.theta is not None and self.shelf_life is not None:
+            raise ValueError(
+                f"theta = {shown(self.theta)} and shelf_life = {shown(self.shelf_life)} both say "
+                "how long a PS keeps: leave one out, or set it to None"
+            )
+        if self.arrivals and self.spoilage is None:
+            raise ValueError(
+                "arrivals needs theta or shelf_life: say how long a PS keeps, as in "
+                "`shelf_life: 4 h`, or `theta: 0` if nothing spoils within the day"
+            )
+        for key in ("period", "starts"):
+            if not self.arrivals and getattr(self, key) != getattr(Scenario, key):
+                raise _needs_arrivals(key)
+
+    def _check_grid(self) -> None:
+        n_max = whole("n_max", self.n_max, 1, MAX_N)
         top = number("theta_max", self.theta_max, positive=True)
         step = number("theta_step", self.theta_step, positive=True)
         grid = f"theta_max = {shown(top)} and theta_step = {shown(step)}"
@@ -51,13 +83,41 @@ class Scenario:
     @property
     def is_paper(self) -> bool:
         """Whether this is the paper's example, so that its printed numbers apply."""
-        return self == Scenario()
+        return self.parameters == Scenario().parameters
+
+    @property
+    def spoilage(self) -> float | None:
+        """The θ of the shop's own fridge: `theta`, or 1/`shelf_life`, or None if it is to choose."""
+        return 1 / self.shelf_life if self.shelf_life else self.theta
+
+    @property
+    def overload(self) -> str | None:
+        """Why notebooks 03 to 05 are left out, for a day that has no steady state; else None."""
+        try:
+            if self.arrivals:
+                check_capacity(self.shop, "n_max", self.n_max)
+        except OverloadError:
+            return (
+                f"Notebooks 03 to 05 are left out: {self.shop.lam:.6g} customers an hour for ever "
+                f"would be a load of {self.shop.load:.6g}, too high for a steady state."
+            )
+        return None
 
     @property
     def parameters(self) -> dict[str, Any]:
-        """Every key of a scenario file, with its value."""
+        """The keys that decide the tables, with their values."""
         grid = {key: getattr(self, key) for key in GRID_KEYS}
         return asdict(self.shop) | asdict(self.costs) | grid
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        """Every key of a scenario file, with its value in a type that JSON has."""
+        more = {key: getattr(self, key) for key in FRIDGE_KEYS + DAY_KEYS}
+        return self.parameters | more | {"arrivals": list(self.arrivals) if self.arrivals else None}
+
+
+def _needs_arrivals(key: str) -> ValueError:
+    return ValueError(f"{key} describes a day, so it needs arrivals: give them, or leave it out")
 
 
 def _pick(parameters: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
@@ -72,6 +132,7 @@ def read_shop(parameters: Mapping[str, Any]) -> Shop:
 
 def read_costs(parameters: Mapping[str, Any]) -> Costs:
     """Return the costs, likewise."""
+    require_one_currency({key: parameters.get(key) for key in COST_KEYS})
     return Costs(**_pick(parameters, COST_KEYS))
 
 
@@ -91,5 +152,21 @@ def read_choice(parameters: Mapping[str, Any]) -> tuple[int, float]:
 
 
 def read_scenario(parameters: Mapping[str, Any]) -> Scenario:
-    """Return the whole scenario, likewise."""
+    """Return the shop, costs and grid, likewise. A notebook's stray `theta` is not read."""
     return Scenario(read_shop(parameters), read_costs(parameters), **_pick(parameters, GRID_KEYS))
+
+
+def read_inputs(inputs: Mapping[str, Any]) -> Scenario:
+    """Return the scenario with its fridge and its day, likewise.
+
+    For a day, lam defaults to the mean rate over the periods that have customers.
+    """
+    given = _pick(inputs, GRID_KEYS + FRIDGE_KEYS + DAY_KEYS)
+    for key in ("period", "starts"):
+        if key in given and "arrivals" not in given:
+            raise _needs_arrivals(key)
+    if given.get("arrivals") and "lam" not in inputs:
+        busy = [count for count in given["arrivals"] if count]
+        rate = sum(busy) / len(busy) / number("period", given.get("period", 1), positive=True)
+        inputs = {**inputs, "lam": float(f"{rate:.12g}")}
+    return Scenario(read_shop(inputs), read_costs(inputs), **given)

@@ -12,11 +12,11 @@ from pathlib import Path
 import yaml
 
 from psq.checks import shown
-from psq.scenario import KEYS, Scenario, read_costs, read_scenario, read_shop
-from psq.spelling import parse_value
+from psq.scenario import ALL_KEYS, Scenario, read_inputs
+from psq.spelling import as_numbers
 
 MAX_BYTES = 65_536
-Entry = tuple[str, str, str]  # where it stands, its key, and its value as text
+Entry = tuple[str, str, str | list[str]]  # where it stands, its key, and its value as text
 
 _MARKS = {  # UTF-32 comes first: its little-endian mark begins with UTF-16's
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
@@ -27,8 +27,10 @@ _PAGES_WITH_GREEK = ("cp1253", "cp932", "gbk", "cp949", "cp950")
 _GREEK = str.maketrans(
     {"λ": "lam", "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "θ": "theta", "κ": "kappa"}
 )
-_NAMES = {key.replace("_", ""): key for key in KEYS} | {"lambda": "lam"}
+_NAMES = {key.replace("_", ""): key for key in ALL_KEYS} | {"lambda": "lam"}
 _PLAIN = re.compile(r"tag:yaml\.org,2002:(str|int|float|null|bool|timestamp|value|merge)")
+_ASSIGNMENT = re.compile(r"^([ \t]*[^\W\d][\w \t-]*+)(?:=|:(?=\S))([^#\n]*)", re.MULTILINE)
+_FIGURES_DIR = re.compile(r"^[ \t]*figures_dir[ \t]*[=:].*", re.MULTILINE)
 
 
 def _decode_line(line: bytes) -> str:
@@ -58,19 +60,41 @@ def _text(path: Path) -> str:
     if len(raw) > MAX_BYTES:
         raise ValueError(f"{path}: too large to be a scenario, which is at most {MAX_BYTES} bytes")
     text = re.sub("[\ufeff\u200b\x1a]", "", _decode(raw))  # marks that editors leave, unseen
-    return re.sub("[\t\xa0\u2009\u202f\u3000]", " ", text)
+    return re.sub("[\xa0\u2009\u202f\u3000]", " ", re.sub("\r\n?", "\n", text))
+
+
+def _as_yaml(text: str) -> str:
+    """Return the same lines, with `lam:7` and a notebook's `lam = 7` written as `lam: 7`."""
+    return _ASSIGNMENT.sub(r"\1: \2 ", _FIGURES_DIR.sub("", text))
+
+
+def _is_plain(node: yaml.Node) -> bool:
+    return isinstance(node, yaml.ScalarNode) and bool(_PLAIN.fullmatch(node.tag))
+
+
+def _row(node: yaml.Node, text: str) -> str | list[str] | None:
+    """Return a list's items, or a row as it was typed: YAML would split [3,9; 9,2] at commas."""
+    if isinstance(node, yaml.SequenceNode):
+        if not all(map(_is_plain, node.value)):
+            return None
+        if not node.flow_style:
+            return [item.value for item in node.value]
+    elif not _is_plain(node):
+        return None
+    return re.sub(r"^[|>][+-]?", "", text[node.start_mark.index : node.end_mark.index])
 
 
 def _entries(path: Path) -> Iterator[Entry]:
     """Yield the file's lines as text. YAML builds no value, so it turns none into another."""
-    form = "write one `key: number` on each line, with a space after the colon"
-    text = _text(path)
+    form = "write one `key: number` on each line"
+    typed = _text(path)
+    text = _as_yaml(typed)
     try:
-        root = yaml.compose(text, yaml.SafeLoader)
+        root = yaml.compose(text.replace("\t", " "), yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
         mark = error.context_mark if "simple key" in str(error.context) else error.problem_mark
         number = mark.line if mark else 0
-        line = "".join(text.splitlines()[number : number + 1])
+        line = "".join(typed.splitlines()[number : number + 1])
         raise ValueError(f"{path}, line {number + 1}: cannot read {shown(line)}; {form}") from None
     except (yaml.YAMLError, RecursionError):
         raise ValueError(f"{path}: not a text file of keys and numbers; {form}") from None
@@ -83,9 +107,14 @@ def _entries(path: Path) -> Iterator[Entry]:
         where = f"{path}, line {key.start_mark.line + 1}"
         if not isinstance(key, yaml.ScalarNode):
             raise ValueError(f"{where}: a key must be a name; {form}")
-        if not (isinstance(value, yaml.ScalarNode) and _PLAIN.fullmatch(value.tag)):
+        if _folded(key.value) == "arrivals":
+            if (row := _row(value, text)) is None:
+                raise ValueError(f"{where}: arrivals must hold plain numbers, such as [3.9, 9.2]")
+            yield where, key.value, row
+        elif not _is_plain(value):
             raise ValueError(f"{where}: {shown(key.value)} must hold one plain number; {form}")
-        yield where, key.value, value.value
+        elif key.value != "figures_dir":
+            yield where, key.value, value.value
 
 
 def _overrides(settings: Sequence[str]) -> Iterator[Entry]:
@@ -96,17 +125,23 @@ def _overrides(settings: Sequence[str]) -> Iterator[Entry]:
         yield f"--set {shown(setting)}", key, value
 
 
+def _folded(key: str) -> str:
+    return re.sub(r"[\s_-]", "", unicodedata.normalize("NFKC", key).casefold().translate(_GREEK))
+
+
 def _name(key: str) -> str:
     """Return the field that a key spells."""
-    plain = re.sub(r"[\s_-]", "", unicodedata.normalize("NFKC", key).casefold().translate(_GREEK))
+    plain = _folded(key)
     if plain in _NAMES:
         return _NAMES[plain]
-    if plain in ("n", "theta"):
-        hint = f"The build finds the best {plain}. Did you mean {plain}_max?"
+    if plain == "n":
+        hint = "The build finds the best n. Did you mean n_max?"
+    elif plain == "figuresdir":
+        hint = "The build writes its figures under --out."
     elif near := difflib.get_close_matches(plain, _NAMES, 1, 0.5):
         hint = f"Did you mean {_NAMES[near[0]]}?"
     else:
-        hint = f"The keys are {', '.join(KEYS)}."
+        hint = f"The keys are {', '.join(ALL_KEYS)}."
     raise ValueError(f"unknown key {shown(key)}. {hint}")
 
 
@@ -118,9 +153,8 @@ def _values(entries: Iterable[Entry]) -> dict[str, object]:
             name = _name(key)
             if name in spelt:
                 raise ValueError(f"{name} is given twice, as {spelt[name]} and as {shown(key)}")
-            values[name], spelt[name] = parse_value(name, text), shown(key)
-            read_shop(values)  # checked here, where the line is known
-            read_costs(values)
+            values[name], spelt[name] = text, shown(key)
+            as_numbers(**values)  # checked here, where the line is known
         except ValueError as error:
             raise ValueError(f"{where}: {error}") from None
     return values
@@ -133,7 +167,7 @@ def load_scenario(path: Path | None, settings: Sequence[str] = ()) -> Scenario:
         print(f"psq: {path} sets no key, so it is the paper's shop", file=sys.stderr)
     values |= _values(_overrides(settings))
     try:
-        return read_scenario(values)
+        return read_inputs(values)
     except ValueError as error:
         origins = [str(path)] * bool(path) + ["--set"] * bool(settings)
         raise ValueError(f"{' with '.join(origins)}: {error}") from None

@@ -1,0 +1,55 @@
+"""Values as people type them. Text is matched against patterns, never evaluated."""
+
+import math
+from typing import Any
+
+from psq.checks import MAX_N, number, whole
+from psq.spelling.day import read_arrivals, read_clock
+from psq.spelling.money import require_one_currency
+from psq.spelling.numbers import unquoted
+from psq.spelling.units import quantity
+
+_NONE = ("null", "~", "none")
+_OPTIONAL = {"room": (*_NONE, "unlimited"), "theta": _NONE, "shelf_life": _NONE, "arrivals": _NONE}
+_POSITIVE = "lam beta gamma delta kappa2 theta_max theta_step shelf_life period"
+_COUNTS = {  # the least and the most
+    **dict.fromkeys(("servers", "room", "customers", "days"), (1, math.inf)),
+    "n": (0, MAX_N),
+    "n_max": (1, MAX_N),
+    "seed": (0, math.inf),
+}
+
+
+def parse_value(name: str, value: object) -> object:
+    """Return what a text such as 0,25 or 1/4 or 4 min spells for a key. Numbers pass through."""
+    text = unquoted(value) if isinstance(value, str) else None
+    if name in _OPTIONAL and (value is None or (text or "").casefold() in _OPTIONAL[name]):
+        return None
+    if text == "":
+        raise ValueError(f"{name} has no value: give one, or leave the key out")
+    if name == "arrivals":
+        return read_arrivals(value)
+    if name == "starts":
+        return read_clock(value)
+    return value if text is None else quantity(name, text)
+
+
+def _checked(name: str, given: object) -> object:
+    value = parse_value(name, given)
+    if name in ("arrivals", "starts") or (value is None and name in _OPTIONAL):
+        return value
+    if name in _COUNTS:
+        return whole(name, value, *_COUNTS[name])
+    most = 1 if name.endswith("_share") else math.inf
+    return number(name, value, positive=name in _POSITIVE.split(), most=most)
+
+
+def as_numbers(**named: object) -> tuple[Any, ...]:
+    """Return the values of a notebook's parameters, in order, or refuse one by its name.
+
+    papermill hands over 0,25 or 4 min as text. Counts come back as whole numbers, `arrivals`
+    as a list, and `starts` as 08:00. A value that has been read is left as it is.
+    """
+    values = tuple(_checked(name, value) for name, value in named.items())
+    require_one_currency(named)
+    return values
