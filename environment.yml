@@ -4,6 +4,7 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - anywidget>=0.9
   - ipykernel>=6.29
   - ipython>=8.20
   - ipywidgets>=8.1
@@ -18,6 +19,7 @@ dependencies:
   # make lab
   - jupyterlab>=4.2
   # make test
+  - check-jsonschema>=0.30
   - hypothesis>=6.100
   - mpmath>=1.3
   - mypy>=1.11

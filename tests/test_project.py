@@ -16,7 +16,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["
 EXTRAS = PROJECT["optional-dependencies"]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/day.md"])
 def test_the_examples_print_what_they_show(page):
     blocks = re.findall(r"```pycon\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
     test = doctest.DocTestParser().get_doctest("\n".join(blocks), {}, page, page, 0)
@@ -53,4 +53,4 @@ def test_every_dependency_is_pinned_within_its_range():
 
 
 def test_the_public_names():
-    assert psq.__all__ == ["Costs", "Shop", "cost_table", "optimize", "simulate", "solve"]
+    assert psq.__all__ == ["Costs", "Shop", "cost_table", "day", "optimize", "simulate", "solve"]
