@@ -1,5 +1,6 @@
-"""The explorer's picture and its words, for one shop and one shelf."""
+"""A still of the explorer, for readers who cannot run it: its picture and its sentences."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,16 +8,16 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from psq.advice import money, saving
 from psq.display.figures import BLUE, GREEN, GREY, ORANGE
 from psq.display.labels import axis_label
 from psq.economics import cost_parts, cost_table
 from psq.model import Costs, Shop
-from psq.optimum import Optimum, cheapest
+from psq.optimum import Optimum, optimize
 from psq.solution import Solution, solve
 from psq.solver import Array
 
-SIZE, LEVELS = (6.2, 3.7), 16  # inches; and how many queue lengths the heat map shows
+MAX_N = 200  # keeps a redraw in the page quick
+LEVELS = 16  # how many queue lengths the heat map shows
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,10 @@ class Snapshot:
     best: Optimum
 
 
-def snapshot(shop: Shop, costs: Costs, n: int, theta: float, n_max: int) -> Snapshot:
-    """Solve the chosen shelf, and every capacity up to `n_max` at its θ."""
-    chosen, G = solve(shop, n, theta), cost_table(shop, costs, n_max, [theta])
-    best = cheapest(G, np.array([theta]), n_max)
+def snapshot(shop: Shop, costs: Costs, n: int, theta: float) -> Snapshot:
+    """Solve the chosen shelf, and the capacities to a little past it and the best."""
+    chosen, best = solve(shop, n, theta), optimize(shop, costs, [theta], n_max=MAX_N)
+    G = cost_table(shop, costs, min(max(20, n + 5, best.n + 5), MAX_N), [theta])
     return Snapshot(chosen, solve(shop, 0, theta), cost_parts(chosen, costs), G[:, 0], best)
 
 
@@ -43,83 +44,83 @@ def joint_law(s: Solution, levels: int) -> Array:
     return np.column_stack([s.p0, np.vstack([busy[:, :2].sum(axis=1), busy[:, 2:].T])])
 
 
+def _digits(x: float, places: int, least: int = 2) -> str:
+    """Return x ≥ 0 to so many decimal places, or to more where `least` digits need them."""
+    if x == 0:
+        return "0"
+    x *= 1 + 1e-12  # a half goes up, on whichever side rounding has left it
+    if not 1e-4 <= x < 1e9:
+        front, power = f"{x:.2e}".split("e")
+        return f"{front}e{int(power)}"
+    return f"{x:.{max(places, least - 1 - math.floor(math.log10(x)))}f}"
+
+
+def _money(cost: float) -> str:
+    return _digits(cost, 3, 4)
+
+
+def _percent(share: float) -> str:
+    if share > 0.99:
+        return "over 99%"
+    return "under 1%" if 0 < share < 0.01 else f"{_digits(100 * share, 0, 1)}%"
+
+
 def in_words(view: Snapshot) -> list[str]:
-    """Return the measures as plain sentences."""
-    s, best, cost = view.chosen, view.best, view.G[view.chosen.n]
-    saved = float(saving(cost, view.G[0]))
+    """Return the measures as plain sentences. web/answer.js writes the same ones."""
+    s, best = view.chosen, view.best
+    cost, bare = float(view.G[s.n]), float(view.G[0])
+    saved = 100 * (1 - cost / bare) if bare else 0
+    change = f"against {_money(bare)} with"
+    if 0.05 <= abs(saved) < 99.9:
+        change = f"{_digits(abs(saved), 1, 1)}% {'more' if saved < 0 else 'less'} than"
     limit = ", the limit of the search: a larger shelf may be cheaper still" * best.at_limit
-    stay, before = 60 * s.W, 60 * view.no_shelf.W
-    change = f"{abs(saved):.1f}% {'more' if saved < 0 else 'less'}"
     return [
-        f"A customer stays {stay:.1f} minutes, against {before:.1f} with no shelf.",
-        f"On average {s.L:.2f} customers are in the shop, and {s.eta:.0%} get a PS.",
-        f"The shelf holds {s.Sq:.2f} PSs; "
-        f"each hour {s.alpha_bar:.2f} are made and {s.theta_bar:.2f} spoil.",
-        f"It all costs {money(cost)} an hour, {change} than no shelf.",
-        f"At this θ the best n is {best.n}, costing {money(best.cost)}{limit}.",
+        f"A customer stays {_digits(60 * s.W, 1)} minutes, "
+        f"against {_digits(60 * view.no_shelf.W, 1)} with no shelf.",
+        f"On average {_digits(s.L, 2)} customers are in the shop, and {_percent(s.eta)} get a PS.",
+        f"The shelf holds {_digits(s.Sq, 2)} PSs; "
+        f"each hour {_digits(s.alpha_bar, 2)} are made and {_digits(s.theta_bar, 2)} spoil.",
+        f"It all costs {_money(cost)} an hour, {change} no shelf.",
+        f"At this θ the best n is {best.n}, costing {_money(best.cost)}{limit}.",
     ]
 
 
-class Dashboard:
-    """One figure whose artists are updated in place, so that a redraw builds no axes."""
+def described(view: Snapshot) -> str:
+    """Return the picture's text alternative."""
+    parts = ", ".join(f"{name} {_digits(cost, 2)}" for name, cost in view.parts.items())
+    return (
+        f"Three pictures. A curve of cost against capacity is lowest at n = {view.best.n}. "
+        f"Bars split the cost at n = {view.chosen.n} into {parts}. "
+        "A heat map shows the share of time with each number of customers and PSs."
+    )
 
-    def __init__(self) -> None:
-        self.figure = figure = Figure(figsize=SIZE)
-        figure.set_layout_engine("none")
-        self.curve_axes = ax = figure.add_axes((0.1, 0.12, 0.37, 0.81))
-        (self.curve,) = ax.plot([], [], color=BLUE)
-        (self.best,) = ax.plot([], [], "*", color=ORANGE, ms=13, label="best n", clip_on=False)
-        (self.chosen,) = ax.plot(
-            [], [], "o", mfc="none", mec="black", ms=14, label="your n", clip_on=False
-        )
-        ax.set(xlabel=axis_label("n"), ylabel="Cost G (per hour)")
-        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=2, fontsize=9, borderpad=0)
 
-        self.split_axes = ax = figure.add_axes((0.62, 0.7, 0.36, 0.23))
-        names = ["waiting", "holding", "spoilage", "fridge"]
-        self.bars = ax.barh(names, 0, color=[BLUE, GREY, ORANGE, GREEN])
-        self.amounts = [ax.text(0, k, "", va="center", size=9) for k in range(4)]
-        ax.set(xticks=[], ylim=(3.5, -0.5))
-        ax.spines.bottom.set_visible(False)
-        ax.set_title("Cost per hour, in parts", size=9, pad=4)
+def draw(view: Snapshot) -> Figure:
+    """Return the cost curve, the cost's four parts and the heat map."""
+    n, best = view.chosen.n, view.best
+    figure = Figure(figsize=(7.5, 4.2), layout="constrained")
+    panels = figure.subplot_mosaic("AB;AC", height_ratios=[1, 2])
+    curve, split, states = (panels[key] for key in "ABC")
 
-        ax = figure.add_axes((0.58, 0.12, 0.3, 0.47))
-        self.law = ax.imshow(
-            [[0]],
-            origin="lower",
-            aspect="auto",
-            norm=PowerNorm(0.5, 0, 1),
-            cmap="Blues",
-            interpolation="none",
-        )
-        ax.set(xlabel="Customers i", ylabel="PSs in the shop j")
-        ax.set_title("Share of time in each state (%)", size=9, pad=4)
-        figure.colorbar(
-            self.law, cax=figure.add_axes((0.9, 0.12, 0.02, 0.47)), ticks=MaxNLocator(4)
-        )
+    curve.plot(view.G, color=BLUE)
+    curve.plot(best.n, best.cost, "*", color=ORANGE, ms=13, label="best n", clip_on=False)
+    curve.plot(n, view.G[n], "o", mfc="none", mec="black", ms=14, label="your n", clip_on=False)
+    curve.set(xlabel=axis_label("n"), ylabel="Cost G (per hour)")
+    curve.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, borderpad=0)
 
-        for axis in (self.curve_axes.xaxis, ax.xaxis, ax.yaxis):
-            axis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
-        for ax in figure.axes:
-            ax.tick_params(labelsize=9)
-            ax.xaxis.label.set_fontsize(9)
-            ax.yaxis.label.set_fontsize(9)
+    amounts = list(view.parts.values())
+    bars = split.barh(list(view.parts), amounts, color=[BLUE, GREY, ORANGE, GREEN])
+    split.bar_label(bars, [_digits(amount, 2) for amount in amounts], padding=3, size=10)
+    split.set(title="Cost per hour, in parts", xticks=[], ylim=(3.5, -0.5))
+    split.set_xlim(0, 1.25 * max(amounts) or 1)
+    split.spines.bottom.set_visible(False)
 
-    def draw(self, view: Snapshot) -> Figure:
-        """Return the figure, now showing this snapshot."""
-        n, best = view.chosen.n, view.best
-        G = view.G[: max(20, n + 5, best.n + 5) + 1]
-        self.curve.set_data(np.arange(len(G)), G)
-        self.best.set_data([best.n], [best.cost])
-        self.chosen.set_data([n], [G[n]])
-        self.curve_axes.relim()
-        self.curve_axes.autoscale_view()
+    law, shades = 100 * joint_law(view.chosen, LEVELS), PowerNorm(0.5, 0)
+    image = states.imshow(law, "Blues", shades, origin="lower", aspect="auto", interpolation="none")
+    states.set(title="Share of time in each state (%)")
+    states.set(xlabel="Customers i", ylabel="PSs in the shop j")
+    figure.colorbar(image, ticks=MaxNLocator(4))
 
-        for bar, label, amount in zip(self.bars, self.amounts, view.parts.values(), strict=True):
-            bar.set_width(amount)
-            label.set(x=amount, text=f" {amount:.2f}")
-        self.split_axes.set_xlim(0, 1.35 * max(view.parts.values()) or 1)
-
-        law = 100 * joint_law(view.chosen, LEVELS)
-        self.law.set(data=law, extent=(-0.5, LEVELS - 0.5, -0.5, n + 0.5), clim=(0, law.max()))
-        return self.figure
+    for axis in (curve.xaxis, states.xaxis, states.yaxis):
+        axis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    return figure

@@ -1,21 +1,22 @@
-"""The explorer: every parameter on a slider."""
+"""The explorer: every parameter on a slider. It is solved and drawn in the page, by web/."""
 
-import html
+import json
+from collections.abc import Mapping
 from typing import Any
 
-import ipywidgets as widgets
-from matplotlib.figure import Figure
+import anywidget
+import traitlets
 
-from psq.checks import number, whole
-from psq.display.dashboard import Dashboard, Snapshot, in_words, snapshot
+from psq.checks import number, shown, whole
+from psq.display import web
+from psq.display.dashboard import LEVELS, MAX_N, described, draw, in_words, snapshot
 from psq.display.figures import show
 from psq.display.labels import axis_label
-from psq.display.live import Live, overload, slider
-from psq.model import Costs, Shop, require_papers_model
-from psq.optimum import optimize
+from psq.model import LEAST_SLACK, Costs, Shop, require_papers_model
+from psq.optimum import TIE
 from psq.scenario import read_costs, read_shop
+from psq.spelling import parse_value
 
-MAX_N = 200  # keeps a redraw quick
 # Each slider's low end, high end and step.
 GROUPS: dict[str, dict[str, tuple[float, float, float]]] = {
     "The shop": {
@@ -35,80 +36,85 @@ GROUPS: dict[str, dict[str, tuple[float, float, float]]] = {
     "Your choice": {"n": (0, 40, 1), "theta": (0, 2, 0.01)},
 }
 RANGES = {name: ends for group in GROUPS.values() for name, ends in group.items()}
-_EXAMPLE = vars(Shop()) | vars(Costs()) | {"n": 5, "theta": 0.25}
-PAPER = {name: _EXAMPLE[name] for name in RANGES}
 
 
-class Explorer(Live):
-    """Sliders that start at the given shop, beside its costs, its states and its measures."""
+def _settings(shop: Shop, costs: Costs, n: object, theta: object) -> dict[str, Any]:
+    choice = {"n": whole("n", n, 0, MAX_N), "theta": number("theta", theta)}
+    values = vars(shop) | vars(costs) | choice
+    return {name: values[name] for name in RANGES}
+
+
+PAPER = _settings(Shop(), Costs(), 5, 0.25)
+SETUP = {
+    "groups": {
+        title: [web.control(name, *ends, n_max=MAX_N) for name, ends in group.items()]
+        for title, group in GROUPS.items()
+    },
+    "paper": PAPER,
+    "limits": {"n": MAX_N, "levels": LEVELS, "slack": LEAST_SLACK, "tie": TIE},
+}
+SCRIPT = web.joined(
+    "solver.js", "numbers.js", "answer.js", "controls.js", "pictures.js", "explorer.js"
+)
+STYLE = web.joined("controls.css", "explorer.css")
+
+
+def page() -> str:
+    """Return the explorer as a piece of HTML that needs nothing else. Its address sets it."""
+    setup = json.dumps(SETUP).replace("<", r"\u003c")
+    return (
+        f'<style>\n{STYLE}</style>\n<div class="psq" id="psq-explorer">'
+        "<noscript>The explorer needs JavaScript.</noscript></div>\n"
+        f'<script>\n(() => {{\n"use strict";\n{SCRIPT}\n{web.joined("page.js")}\n'
+        f'openPage(document.getElementById("psq-explorer"), {setup});\n}})();\n</script>\n'
+    )
+
+
+class Explorer(anywidget.AnyWidget):
+    """Sliders that start at the given shop, beside its costs, its states and its measures.
+
+    `settings` holds the twelve values by name. It follows the sliders, and they follow it.
+    """
+
+    _esm = f"{SCRIPT}\n{web.joined('widgets.js')}\nexport default {{ render: explorerWidget }};"
+    _css = STYLE
+    _setup = traitlets.Dict(SETUP).tag(sync=True)
+    settings = traitlets.Dict(PAPER).tag(sync=True)
 
     def __init__(self, shop: Shop, costs: Costs, n: int, theta: float) -> None:
         require_papers_model(shop, "the explorer")
-        start = vars(shop) | vars(costs)
-        start |= {"n": whole("n", n, 0, MAX_N), "theta": number("theta", theta)}
-        self.dashboard, self.scenario, self.notice = Dashboard(), widgets.HTML(), widgets.HTML()
-        self.reset = widgets.Button(description="The paper's values")
-        self.jump = widgets.Button(description="Jump to the optimum", layout={"width": "170px"})
-        self.reset.on_click(lambda _: self.move(PAPER))
-        self.jump.on_click(self._jump)
-        sliders = {name: slider(name, start[name], *ends) for name, ends in RANGES.items()}
-        super().__init__(self.dashboard.draw, **sliders)
+        super().__init__(settings=_settings(shop, costs, n, theta))
 
-    def arrange(self) -> list[Any]:
-        """Return the children: grouped sliders beside the results, and the scenario below."""
-        controls = []
-        for title, group in GROUPS.items():
-            controls += [widgets.HTML(f"<b>{title}</b>"), *(self.sliders[name] for name in group)]
-        controls += [widgets.HBox([self.reset, self.jump]), self.notice]
-        return [self.side_by_side(controls), self.scenario]
+    def __repr__(self) -> str:
+        return web.STAND_IN
+
+    @traitlets.validate("settings")
+    def _checked(self, proposal: Mapping[str, Any]) -> dict[str, Any]:
+        for name in proposal["value"]:
+            if name not in RANGES:
+                raise ValueError(f"{shown(name)} is not one of the sliders: {', '.join(RANGES)}")
+        now = self.settings | proposal["value"]
+        n, theta = (parse_value(name, now[name]) for name in ("n", "theta"))
+        return _settings(read_shop(now), read_costs(now), n, theta)
+
+    def move(self, values: Mapping[str, float]) -> None:
+        """Move some of the sliders. If one value is refused, none moves."""
+        self.settings = dict(values)
 
     def scenario_text(self) -> str:
         """Return the settings as a scenario file. n and θ are what its build will choose."""
-        lines = [
-            f"{f'{name}: {value:.12g}':<14} # {axis_label(name)}\n"
+        return "".join(
+            f"{f'{name}: {shown(value)}':<14} # {axis_label(name)}\n"
             for name, value in self.settings.items()
             if name not in ("n", "theta")
-        ]
-        return "".join(lines)
-
-    def results(self) -> tuple[Figure | None, str]:
-        """Return the dashboard and its sentences, or why the shop is unstable."""
-        self.notice.value = ""
-        self.scenario.value = (
-            "<b>As a scenario.</b> Save this as <code>shop.yml</code>, then run "
-            "<code>make SCENARIO=shop.yml</code>."
-            f'<pre style="line-height:1.3;user-select:all">'
-            f"{html.escape(self.scenario_text())}</pre>"
         )
-        shop = read_shop(self.settings)
-        if not shop.is_stable:
-            return None, overload(shop)
-        view = self._snapshot()
-        return self.view(view), "<br>".join(map(html.escape, in_words(view)))
 
     def show_still(self) -> None:
         """Show the picture and its sentences as plain output, which GitHub can display."""
-        if not read_shop(self.settings).is_stable:
+        now = self.settings
+        if not read_shop(now).is_stable:
             print("This shop is unstable, so it has no picture. The explorer says why.")
             return
-        view = self._snapshot()
-        show(self.view(view))
+        view = snapshot(read_shop(now), read_costs(now), now["n"], now["theta"])
+        show(draw(view), alt=described(view))
         print(*in_words(view), sep="\n")
-
-    def _snapshot(self) -> Snapshot:
-        now = self.settings
-        shop, costs = read_shop(now), read_costs(now)
-        return snapshot(shop, costs, now["n"], now["theta"], self.sliders["n"].max)
-
-    def _jump(self, _button: object) -> None:
-        shop, costs = read_shop(self.settings), read_costs(self.settings)
-        if not shop.is_stable:
-            self.notice.value = "An unstable shop has no optimum."
-            return
-        with self.reporting():
-            top = self.sliders["theta"].max
-            thetas = [k / 100 for k in range(min(int(100 * top), 1000) + 1)]
-            best = optimize(shop, costs, thetas, n_max=self.sliders["n"].max)
-            self.move({"n": best.n, "theta": best.theta})
-            if best.at_limit or best.theta == thetas[-1]:
-                self.notice.value = "This sits on a slider's limit: the optimum may lie beyond."

@@ -1,101 +1,103 @@
-"""Sliders that redraw a picture.
+"""Sliders that redraw a matplotlib picture.
 
-`interact` and `Output` can hang papermill, and they swallow errors. So the sliders are
-observed directly, and set an Image and an HTML widget.
+`interact` and `Output` can hang papermill, and they swallow errors. So the sliders are observed
+directly. They are our own, because those of ipywidgets round a typed number without a word.
 """
 
 import html
 import math
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from decimal import Decimal
+from collections.abc import Callable, Mapping
 from typing import Any
 
+import anywidget
 import ipywidgets as widgets
 import matplotlib.pyplot as plt
+import traitlets
 from matplotlib.figure import Figure
 
+from psq.checks import number, shown, whole
+from psq.display import web
 from psq.display.figures import png
-from psq.display.labels import axis_label
-from psq.model import Shop
 
 DPI = 130
+_SCRIPT = web.joined("numbers.js", "controls.js", "widgets.js")
 
 
-def _decimals(x: float) -> int:
-    return max(0, -int(Decimal(f"{x:.12g}").as_tuple().exponent))
+class Slider(anywidget.AnyWidget):
+    """A slider with a number box. `value` is exactly what was given, dragged to or typed."""
+
+    _esm = f"{_SCRIPT}\nexport default {{ render: sliderWidget }};"
+    _css = web.joined("controls.css")
+    _control = traitlets.Dict().tag(sync=True)
+    value = traitlets.Any(0).tag(sync=True)
+
+    def __repr__(self) -> str:
+        return web.STAND_IN
+
+    @traitlets.validate("value")
+    def _checked(self, proposal: Mapping[str, Any]) -> float:
+        control, value = self._control, proposal["value"]
+        if control["whole"]:
+            return whole(control["name"], value, 0, control["most"])
+        if control["signed"] and value < 0:
+            return -number(f"-{control['name']}", -value)
+        return number(control["name"], value, positive=control["positive"])
+
+
+class Picture(anywidget.AnyWidget):
+    """A PNG file, or nothing, with a text alternative."""
+
+    _esm = f"{_SCRIPT}\nexport default {{ render: pictureWidget }};"
+    value = traitlets.Bytes().tag(sync=True)
+    alt = traitlets.Unicode().tag(sync=True)
 
 
 def slider(name: str, value: float, low: float, high: float, step: float) -> Any:
-    """Return a labelled slider. Its range and step give way, so that it holds `value` exactly."""
-    style = {"description": axis_label(name), "style": {"description_width": "182px"}}
-    style["layout"] = {"width": "385px", "height": "24px", "margin": "0"}
-    low, high = min(low, value), max(high, value)
-    if name == "n":
-        return widgets.IntSlider(value, min=low, max=high, **style)
-    places = _decimals(step)
-    if abs(math.remainder(value, step)) > 1e-9 * step:
-        places = max(places, _decimals(value))
-        step = 10.0**-places
-    digits = f".{places}f" if places < 5 else ".4g"
-    return widgets.FloatSlider(value, min=low, max=high, step=step, readout_format=digits, **style)
-
-
-def overload(shop: Shop) -> str:
-    """Return why an unstable shop has no results, as HTML."""
-    minutes = 60 / shop.gamma + 60 / shop.delta
-    return (
-        f"<h3>The shop is unstable: its load is {shop.load:.3f}</h3>"
-        f"<p>In a long rush the shelf runs out, and each customer takes a full service of "
-        f"{minutes:.3g} minutes. At {shop.lam:g} customers an hour, that is "
-        f"{shop.lam * minutes:.3g} minutes of work an hour, so the queue grows without end.</p>"
-        f"<p>Bring λ below {shop.most_arrivals:.4g}, or raise γ or δ. "
-        "No α, β, n or θ can help (Theorem 1).</p>"
-    )
+    """Return a labelled slider. Its range and step give way, so that it holds any value exactly."""
+    if not (math.isfinite(high - low) and low < high and 0 < step < math.inf):
+        ends = f"low = {shown(low)}, high = {shown(high)} and step = {shown(step)}"
+        raise ValueError(f"the slider for {name} needs low < high and a step above 0, not {ends}")
+    return Slider(_control=web.control(name, low, high, step), value=value)
 
 
 class Live(widgets.VBox):  # type: ignore[misc]
-    """Calls `view` with the sliders' values whenever one moves, and shows the figure it returns."""
+    """Calls `view` with the sliders' values whenever one moves, and shows the figure it returns.
 
-    def __init__(self, view: Callable[..., Figure], **sliders: Any) -> None:
+    `alt` says what the picture shows, for a reader who cannot see it.
+    """
+
+    def __init__(self, view: Callable[..., Figure], *, alt: str = "", **sliders: Any) -> None:
         self.view, self.sliders, self._held = view, sliders, False
-        self.picture = widgets.Image(
-            format="png", layout={"width": "100%", "max_width": "620px", "object_fit": "contain"}
-        )
+        self.picture = Picture(alt=alt or "The picture that the sliders redraw")
         self.words = widgets.HTML()
-        super().__init__(self.arrange())
+        left = widgets.VBox(list(sliders.values()), layout={"flex": "0 1 400px"})
+        right = widgets.VBox([self.picture, self.words], layout={"flex": "1 1 360px"})
+        super().__init__([left, right], layout={"flex_flow": "row wrap", "grid_gap": "8px 16px"})
         for control in sliders.values():
             control.observe(self.refresh, "value")
         self.refresh()
 
     def __repr__(self) -> str:
-        return "Sliders appear here when you choose Run All Cells in JupyterLab."
+        return web.STAND_IN
 
     @property
     def settings(self) -> dict[str, Any]:
-        """The sliders' values, without the binary dust that their steps leave."""
-        return {name: type(s.value)(f"{s.value:.12g}") for name, s in self.sliders.items()}
-
-    def arrange(self) -> list[Any]:
-        """Return the children: the sliders on the left, and the results on the right."""
-        return [self.side_by_side(list(self.sliders.values()))]
-
-    def side_by_side(self, controls: list[Any]) -> Any:
-        """Return a box with the controls beside the results."""
-        left = widgets.VBox(controls, layout={"flex": "0 0 390px"})
-        return widgets.HBox(
-            [left, widgets.VBox([self.picture, self.words], layout={"flex": "1 1 0"})]
-        )
-
-    def results(self) -> tuple[Figure | None, str]:
-        """Return the figure and the words for the current settings."""
-        return self.view(**self.settings), ""
+        """The sliders' values."""
+        return {name: control.value for name, control in self.sliders.items()}
 
     def refresh(self, _change: object = None) -> None:
-        """Redraw. An error replaces the picture and is raised again."""
-        if not self._held:
-            with self.reporting():
-                self._present(*self.results())
+        """Redraw. An error replaces the picture and is raised again: Jupyter would only log it."""
+        if self._held:
+            return
+        try:
+            figure = self.view(**self.settings)
+            plt.close(figure)
+            self.picture.value, self.words.value = png(figure, DPI), ""
+        except Exception as error:
+            message = f"<b>{type(error).__name__}:</b> {html.escape(str(error))}"
+            self.picture.value = b""
+            self.words.value = f'<div role="alert" style="line-height:1.4">{message}</div>'
+            raise
 
     def move(self, values: Mapping[str, float]) -> None:
         """Move several sliders, and redraw once."""
@@ -105,20 +107,4 @@ class Live(widgets.VBox):  # type: ignore[misc]
                 self.sliders[name].value = value
         finally:
             self._held = False
-        self.refresh()
-
-    @contextmanager
-    def reporting(self) -> Iterator[None]:
-        """Show an error in place of the results. Jupyter would only log it."""
-        try:
-            yield
-        except Exception as error:
-            self._present(None, f"<b>{type(error).__name__}:</b> {html.escape(str(error))}")
-            raise
-
-    def _present(self, figure: Figure | None, words: str) -> None:
-        if figure is not None:
-            plt.close(figure)
-        self.picture.value = b"" if figure is None else png(figure, DPI)
-        self.picture.layout.display = "none" if figure is None else None
-        self.words.value = f'<div style="line-height:1.4">{words}</div>'
+            self.refresh()

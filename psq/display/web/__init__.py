@@ -1,0 +1,35 @@
+"""The scripts and the style of the sliders and the explorer, for a notebook and for a web page.
+
+The scripts are plain, and share one scope: they are joined, and need no bundler.
+"""
+
+from pathlib import Path
+from typing import Any
+
+from psq.checks import MAX_N
+from psq.display.labels import LABELS, axis_label
+
+STAND_IN = "Sliders appear here when you run the notebook."
+_POSITIVE = ("lam", "beta", "gamma", "delta", "kappa2")
+
+
+def joined(*names: str) -> str:
+    """Return files of this folder, one after another."""
+    return "\n".join(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in names)
+
+
+def control(name: str, low: float, high: float, step: float, n_max: int = MAX_N) -> dict[str, Any]:
+    """Return what controls.js needs for one slider: its label, its range, and what it refuses."""
+    known = name in LABELS
+    return {
+        "name": name,
+        "label": axis_label(name) if known else name,
+        "symbol": (known and LABELS[name].symbol) or name,
+        "low": float(low),
+        "high": float(high),
+        "step": float(step),
+        "signed": low < 0,
+        "positive": name in _POSITIVE,
+        "whole": name == "n",
+        "most": n_max if name == "n" else None,
+    }

@@ -1,0 +1,86 @@
+// A slider with a number box. A typed number is kept as it is, and the slider gives way.
+
+// An element. Its children are elements or text, never markup.
+function element(tag, attributes = {}, ...children) {
+  const node = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+// A slider's positions: the multiples of its step, and `value` among them.
+// A value outside the range widens it, with room to go further, and the step grows to suit.
+function positions({ low, high, step, most }, value) {
+  if (value > high) high = value > 0 ? Math.min(roundUp(1.1 * value), most ?? Infinity) : 0;
+  if (value < low && value < 0) low = -roundUp(-1.1 * value);
+  if ((high - low) / step > 1000) step = roundUp((high - low) / 250);
+  const stops = new Set([low, high, value]), first = Math.ceil(dustless(low / step));
+  for (let k = 0; k <= 1000 && (first + k) * step < high; k++) {
+    stops.add(dustless((first + k) * step));
+  }
+  return [...stops].sort((a, b) => a - b);
+}
+
+// Returns the row, and a way to set it. `changed` hears of each value that the user gives.
+function slider(control, changed) {
+  const range = element("input", { type: "range", min: 0, "aria-label": control.label });
+  const box = element("input", {
+    type: "text",
+    inputmode: control.whole ? "numeric" : "decimal",
+    autocomplete: "off",
+    spellcheck: "false",
+    "aria-label": `${control.label}, as a number`,
+  });
+  const refusal = element("div", { class: "psq-refusal", role: "alert" });
+  const [, words, unit = ""] = control.label.match(/^(.*?)( \(.*\))?$/s);
+  const label = element("span", { class: "psq-label" }, words, element("small", {}, unit));
+  const row = element("div", { class: "psq-slider", "data-name": control.name });
+  row.append(label, range, box, refusal);
+  row.dataset.lmSuppressShortcuts = "true"; // or JupyterLab takes keys for its own commands
+  let value, text, stops;
+
+  function show(x, spelling = String(x)) {
+    [value, text] = [x, spelling];
+    range.value = stops.indexOf(x);
+    range.setAttribute("aria-valuetext", x);
+    range.style.setProperty("--filled", `${(100 * range.value) / range.max}%`);
+    box.value = text;
+    box.title = x;
+    refusal.textContent = "";
+  }
+  function set(x, spelling) {
+    stops = positions(control, x);
+    range.max = stops.length - 1;
+    show(x, spelling);
+  }
+  function moveTo(index) {
+    if (index in stops) show(stops[index]);
+    changed(value);
+  }
+  function read() {
+    if (box.value === text) return;
+    try {
+      set(readNumber(box.value, control), box.value.trim());
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      box.value = text; // so that every box agrees with the picture
+      refusal.textContent = `${error.message} It stays at ${text}.`;
+      return;
+    }
+    changed(value);
+  }
+
+  range.addEventListener("input", () => moveTo(range.valueAsNumber));
+  box.addEventListener("blur", read);
+  box.addEventListener("focus", () => box.select());
+  box.addEventListener("keydown", (event) => {
+    const by = { ArrowUp: 1, ArrowDown: -1, Enter: 0 }[event.key];
+    if (event.key === "Escape") show(value, text);
+    if (by === undefined) return;
+    event.preventDefault();
+    read();
+    if (by) moveTo(range.valueAsNumber + by);
+    box.select();
+  });
+  return { row, set, value: () => value, stops: () => stops };
+}

@@ -1,0 +1,116 @@
+// The explorer: twelve sliders beside the pictures and the sentences. `setup` is explorer.py's.
+
+// Fills `root`. `changed` hears of the settings after each move that the user makes.
+// Returns a function that moves the sliders to other settings.
+function explorer(root, setup, start, changed) {
+  const { groups, paper, limits } = setup, controls = Object.values(groups).flat();
+  const part = (name, tag = "div", attributes = {}, ...children) =>
+    element(tag, { class: `psq-${name}`, ...attributes }, ...children);
+  const paragraphs = (lines) => lines.map((line) => element("p", {}, line));
+  const button = (words, act) => {
+    const node = element("button", { type: "button" }, words);
+    node.addEventListener("click", act);
+    return node;
+  };
+
+  const sliders = Object.fromEntries(controls.map((c) => [c.name, slider(c, moved)]));
+  const settings = () => Object.fromEntries(controls.map((c) => [c.name, sliders[c.name].value()]));
+  const [curve, parts, states, trouble] = ["curve", "parts", "states", "trouble"].map((n) => part(n));
+  const words = part("words", "div", { "aria-live": "polite" }), file = part("file", "div");
+  const gauge = part("load", "span"), notice = part("notice", "div", { role: "status" });
+  const pictures = part("pictures", "div", {}, curve, parts, states, trouble);
+  trouble.setAttribute("role", "status");
+
+  function explain([heading, ...lines]) {
+    trouble.replaceChildren(element("strong", {}, heading), ...paragraphs(lines));
+  }
+
+  function draw() {
+    const s = settings();
+    for (const node of [curve, parts, states, trouble, words, notice]) node.replaceChildren();
+    file.textContent = scenarioText(s, controls);
+    gauge.textContent = `load ${loadText(s, limits)}`;
+    gauge.classList.toggle("psq-over", !isStable(s, limits));
+    try {
+      if (!isStable(s, limits)) return explain(overload(s, limits));
+      const view = snapshot(s, limits);
+      curve.innerHTML = curvePicture(view, controls.find((c) => c.name === "n").label);
+      parts.innerHTML = partsPicture(view);
+      states.innerHTML = statesPicture(view);
+      words.append(...paragraphs(inWords(view, limits)));
+    } catch (error) {
+      for (const node of [curve, parts, states]) node.replaceChildren();
+      explain(["This shop cannot be solved", error.message]);
+      if (!(error instanceof RangeError)) throw error;
+    }
+  }
+
+  function moved() {
+    draw();
+    changed(settings());
+  }
+
+  function move(values) {
+    for (const [name, value] of Object.entries(values)) sliders[name].set(value);
+    moved();
+  }
+
+  function jump() {
+    if (trouble.hasChildNodes()) {
+      notice.textContent = isStable(settings(), limits)
+        ? "This shop cannot be solved."
+        : "An unstable shop has no optimum.";
+      return;
+    }
+    try {
+      const thetas = sliders.theta.stops(), { n, theta } = cheapest(settings(), thetas, limits);
+      move({ n, theta });
+      if (n === limits.n) {
+        notice.textContent = `The search stops at n = ${n}: the optimum may lie beyond.`;
+      } else if (theta === thetas.at(-1)) {
+        notice.textContent = "θ is at its slider's end. Type a larger one to search further.";
+      }
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      notice.textContent = error.message;
+    }
+  }
+
+  function download() {
+    const href = `data:text/yaml;charset=utf-8,${encodeURIComponent(file.textContent)}`;
+    element("a", { href, download: "shop.yml" }).click();
+  }
+
+  const panels = Object.entries(groups).map(([title, group], k) =>
+    element(
+      "div",
+      { role: "group", "aria-label": title },
+      part("heading", "div", {}, title, k ? "" : gauge),
+      ...group.map((c) => sliders[c.name].row),
+    ),
+  );
+  const buttons = [button("The paper's values", () => move(paper)), button("Jump to the optimum", jump)];
+  const command = part("command", "span", {}, "make SCENARIO=shop.yml");
+  const use = element("p", {}, "Save it in the project's folder, then run ", command, ".");
+  const summary = element("summary", {}, "This shop and its costs, as a scenario file");
+  root.dataset.lmSuppressShortcuts = "true";
+  root.append(
+    part(
+      "explorer",
+      "div",
+      {},
+      pictures,
+      part("controls", "div", {}, ...panels, part("buttons", "div", {}, ...buttons), notice),
+      words,
+      part("scenario", "div", {}, element("details", {}, summary, file, use), button("Download shop.yml", download)),
+    ),
+  );
+
+  function follow(values) {
+    const others = controls.filter(({ name }) => values[name] !== sliders[name].value());
+    for (const { name } of others) sliders[name].set(values[name]);
+    if (others.length) draw();
+  }
+  follow(start);
+  return follow;
+}

@@ -1,0 +1,47 @@
+// The explorer on a web page, where the address holds its settings.
+
+const TRACKING = /^(utm_.*|fbclid|gclid|highlight)$/; // what others add to a link
+const PAUSE = 400; // ms between changes of the address: browsers refuse over 100 in 30 s
+
+// The settings that the address gives, and a sentence for each part of it that is set aside.
+function readAddress(setup) {
+  const controls = Object.values(setup.groups).flat(), query = new URLSearchParams(location.search);
+  const settings = { ...setup.paper }, faults = [];
+  for (const name of new Set(query.keys())) {
+    const control = controls.find((c) => c.name === name), texts = [...new Set(query.getAll(name))];
+    if (control) {
+      try {
+        if (texts.length > 1) throw new RangeError(`${name} is given more than once.`);
+        settings[name] = readNumber(texts[0], control, name);
+      } catch (error) {
+        faults.push(`${error.message} It starts at the paper's ${settings[name]}.`);
+      }
+    } else if (!TRACKING.test(name)) {
+      faults.push(`${quoted(name)} is not one of ${controls.map((c) => c.name).join(", ")}.`);
+    }
+  }
+  return [settings, faults];
+}
+
+function openPage(root, setup) {
+  const [start, faults] = readAddress(setup);
+  if (faults.length) {
+    const heading = element("strong", {}, "Part of this page's address was set aside");
+    const lines = faults.map((fault) => element("p", {}, fault));
+    root.append(element("div", { class: "psq-address", role: "alert" }, heading, ...lines));
+  }
+
+  let latest, waiting = false;
+  function write() {
+    const address = new URL(location.href);
+    const own = Object.entries(latest).filter(([name, value]) => value !== setup.paper[name]);
+    address.search = new URLSearchParams(own);
+    waiting = false;
+    if (address.href !== location.href) history.replaceState(history.state, "", address);
+  }
+  explorer(root, setup, start, (settings) => {
+    latest = settings;
+    if (!waiting) setTimeout(write, PAUSE);
+    waiting = true;
+  });
+}
