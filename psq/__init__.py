@@ -5,6 +5,7 @@ doi:10.1016/j.ejor.2018.10.027. The names in ``__all__`` are the stable interfac
 the submodules serve the notebooks.
 """
 
+from psq import day
 from psq.beyond.simulation import simulate
 from psq.economics import cost_table
 from psq.model import Costs, Shop
@@ -12,4 +13,4 @@ from psq.optimum import optimize
 from psq.solution import solve
 
 __version__ = "0.1.0"
-__all__ = ["Costs", "Shop", "cost_table", "optimize", "simulate", "solve"]
+__all__ = ["Costs", "Shop", "cost_table", "day", "optimize", "simulate", "solve"]

@@ -1,8 +1,8 @@
-"""The six times of a simulated shop: exponential, fixed, or from `scipy.stats`."""
+"""The six times of a simulated shop: exponential, fixed, measured, or from `scipy.stats`."""
 
 import difflib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,17 +12,24 @@ from psq.model import LEAST_SLACK, OverloadError, Shop
 from psq.solver import Array
 
 KEYS = ("arrival", "prepare", "finish", "stage1", "stage2", "shelf_life")
+WANTED = (
+    "a number, a list of measured times, or a scipy.stats law with its parameters set (frozen), "
+    "such as gamma(4, scale=0.02)"
+)
+
+Draw = Callable[[np.random.Generator, int], Array]
 
 
 class Duration(NamedTuple):
     """A time's mean, and a way to draw many of it."""
 
     mean: float
-    draw: Callable[[np.random.Generator, int], Array]
+    draw: Draw
+    repeats: bool = False  # whether the same value can come twice, so that events can coincide
 
 
 def _fixed(time: float) -> Duration:
-    return Duration(time, lambda _, size: np.full(size, time))
+    return Duration(time, lambda _, size: np.full(size, time), repeats=time < math.inf)
 
 
 def _exponential(rate: float) -> Duration:
@@ -31,19 +38,40 @@ def _exponential(rate: float) -> Duration:
     return Duration(1 / rate, lambda rng, size: rng.exponential(1 / rate, size))
 
 
-def _given(key: str, value: Any) -> Duration:
-    name = f"durations[{key!r}]"
-    wanted = "a number or a frozen scipy.stats distribution, such as gamma(4, scale=0.02)"
-    if not (hasattr(value, "dist") and hasattr(value, "rvs")):
-        try:
-            return _fixed(number(name, value, positive=key == "arrival"))
-        except TypeError:
-            raise TypeError(f"{name} must be {wanted}, not {shown(value)}") from None
+def _measured(name: str, values: Collection[Any]) -> Duration:
+    """Draw from the readings, each as likely as the next."""
+    if getattr(values, "ndim", 1) != 1:
+        raise TypeError(f"{name} must be a flat list of times, not {shown(values)}")
+    times = np.array([number(f"{name}[{k}]", time) for k, time in enumerate(values)])
+    if not times.any():
+        raise ValueError(f"{name} must hold at least one time above 0, not {shown(values)}")
+    return Duration(float((times / len(times)).sum()), lambda rng, n: rng.choice(times, n), True)
 
-    name += f" = {value.dist.name}"
-    least, mean = value.support()[0], value.mean()
-    if np.ndim(least) or np.isnan(least):
-        raise ValueError(f"{name} has invalid parameters; it must be {wanted}")
+
+def _sampler(law: Any) -> tuple[Draw, bool]:
+    """Return a way to draw from a law of scipy's, and whether its values may repeat."""
+    if hasattr(law, "sample"):
+        return lambda rng, size: 1.0 * law.sample(size, rng=rng), True
+    family = getattr(law, "dist", law)
+    if not hasattr(family, "pmf"):
+        return lambda rng, size: 1.0 * law.rvs(size=size, random_state=rng), False
+
+    # scipy cuts a discrete law's draws down to whole numbers, even if its values are not whole.
+    if hasattr(family, "xk"):
+        values = family.xk + float(law.support()[0] - family.xk[0])
+        return lambda rng, size: rng.choice(values, size, p=family.pk / family.pk.sum()), True
+    shapes, named = getattr(law, "args", ()), dict(getattr(law, "kwds", {}))
+    loc = named.pop("loc", sum(shapes[family.numargs :]))
+    plain = family(*shapes[: family.numargs], **named)
+    return lambda rng, size: plain.rvs(size=size, random_state=rng) + float(loc), True
+
+
+def _law(name: str, key: str, law: Any) -> Duration:
+    called = getattr(getattr(law, "dist", law), "name", None)
+    name += f" = {called}" if called and called != "Distribution" else ""
+    least, mean = law.support()[0], law.mean()
+    if np.ndim(least) or np.ndim(mean) or np.isnan(least):
+        raise ValueError(f"{name} has invalid parameters; it must be {WANTED}")
     if least < 0:
         raise ValueError(
             f"{name} can go negative, down to {least:g}. Give a distribution on 0 and above, "
@@ -51,9 +79,31 @@ def _given(key: str, value: Any) -> Duration:
         )
     if not 0 < mean < math.inf:
         raise ValueError(f"{name} has mean {mean:g}; it must be finite and above 0")
-    if key in ("finish", "stage1", "stage2") and not np.isfinite(value.var()):
+    variance = law.variance if hasattr(law, "variance") else law.var
+    if key in ("finish", "stage1", "stage2") and not np.isfinite(variance()):
         raise ValueError(f"{name} needs a finite variance, or the mean wait may be infinite")
-    return Duration(float(mean), lambda rng, size: 1.0 * value.rvs(size=size, random_state=rng))
+    return Duration(float(mean), *_sampler(law))
+
+
+def _is_law(value: Any) -> bool:
+    """Return whether this is one law of scipy's, and not a family such as `stats.expon`."""
+    if isinstance(value, type) or not hasattr(value, "support"):
+        return False
+    from_data = hasattr(value, "xk") or hasattr(value, "_histogram")
+    return from_data or hasattr(value, "dist") or hasattr(value, "sample")
+
+
+def _given(key: str, value: Any) -> Duration:
+    name = f"durations[{key!r}]"
+    if _is_law(value):
+        return _law(name, key, value)
+    listlike = isinstance(value, Collection) and not isinstance(value, str | bytes | Mapping)
+    if listlike and getattr(value, "ndim", 1):
+        return _measured(name, value)
+    try:
+        return _fixed(number(name, value, positive=key == "arrival"))
+    except TypeError:
+        raise TypeError(f"{name} must be {WANTED}, not {shown(value)}") from None
 
 
 def load(times: Mapping[str, Duration]) -> float:
@@ -61,10 +111,10 @@ def load(times: Mapping[str, Duration]) -> float:
     return (times["stage1"].mean + times["stage2"].mean) / times["arrival"].mean
 
 
-def shop_times(
+def all_times(
     shop: Shop, theta: float | None, durations: Mapping[str, Any] | None
 ) -> dict[str, Duration]:
-    """Return all six times, if the shop is stable with them. Those not given are exponential."""
+    """Return all six times. Those not given are exponential."""
     durations = {} if durations is None else durations
     if not isinstance(durations, Mapping):
         raise TypeError(f"durations must be a dict with keys from {KEYS}, not {shown(durations)}")
@@ -79,7 +129,14 @@ def shop_times(
             )
             raise ValueError(f"durations has no key {shown(key)}, only {', '.join(KEYS)}.{near}")
         times[key] = _given(key, value)
+    return times
 
+
+def shop_times(
+    shop: Shop, theta: float | None, durations: Mapping[str, Any] | None
+) -> dict[str, Duration]:
+    """Return all six times, if the shop is stable with them."""
+    times = all_times(shop, theta, durations)
     if 1 - load(times) < LEAST_SLACK:
         service, gap = times["stage1"].mean + times["stage2"].mean, times["arrival"].mean
         raise OverloadError(

@@ -78,7 +78,7 @@ def require_solvable(shop: Shop, name: str, n: int) -> None:
         )
 
 
-def _chain(shop: Shop, n: int, theta: float, top: int) -> "tuple[States, scipy.sparse.coo_array]":
+def chain(shop: Shop, n: int, theta: float, top: int) -> "tuple[States, scipy.sparse.coo_array]":
     """Return the states of levels 0..top, by level and then shelf, and the rates among them."""
     most = min(shop.servers, top)
     shape = (top + 1, n + 1, most + 1, most + 1)
@@ -97,7 +97,7 @@ def _chain(shop: Shop, n: int, theta: float, top: int) -> "tuple[States, scipy.s
 
 def level_blocks(shop: Shop, n: int, theta: float) -> tuple[Array, Array, Array]:
     """Return A₀, A₁ and A₂: the rates up from, within and down from a level that has a queue."""
-    x, rates = _chain(shop, n, theta, shop.servers + 2)
+    x, rates = chain(shop, n, theta, shop.servers + 2)
     rows = rates.tocsr()[x.customers == shop.servers + 1]
     A2, A1, A0 = (rows[:, x.customers == shop.servers + k].toarray() for k in range(3))
     return A0, A1 - np.diag(rows.sum(axis=1)), A2
@@ -117,7 +117,7 @@ def _queue(shop: Shop, n: int, theta: float) -> Queue | None:
 
 
 def _solve(shop: Shop, n: int, theta: float, queue: Queue | None) -> tuple[Means, Array]:
-    x, rates = _chain(shop, n, theta, shop.room or shop.servers)
+    x, rates = chain(shop, n, theta, shop.room or shop.servers)
     busy = np.minimum(x.customers, shop.servers)
     if queue is None:
         p = stationary(rates)

@@ -1,6 +1,5 @@
 """Estimates with 95% intervals for a one-server shop whose times need not be exponential."""
 
-import sys
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,6 +10,7 @@ import scipy
 
 from psq.beyond.durations import Duration, load, shop_times
 from psq.beyond.history import Stretch, history
+from psq.beyond.progress import report
 from psq.checks import MAX_N, instance, whole
 from psq.model import Costs, Shop, require_papers_model
 from psq.solver import Array
@@ -18,7 +18,7 @@ from psq.solver import Array
 BATCHES, WARM_UP = 20, 2  # the warm-up is two more batches, thrown away
 MAX_EVENTS = 2_000_000_000  # customers and PSs: about half an hour
 LONG_RUN = 3_000_000  # events from which progress is shown: a couple of seconds
-_STRETCH = 50_000  # events held in memory at once
+STRETCH = 50_000  # events held in memory at once
 
 
 @dataclass(frozen=True)
@@ -36,19 +36,20 @@ class Estimate:
     _batches: Array = field(repr=False, compare=False)
 
     def __sub__(self, other: "Estimate") -> "Estimate":
-        return _estimate(self._batches - other._batches)
+        return estimate(self._batches - other._batches)
 
 
-def _estimate(batches: Array) -> Estimate:
+def estimate(batches: Array) -> Estimate:
+    """Return the mean of the batches' values, with its interval."""
     mean = float(batches.mean())
     half = float(scipy.special.stdtrit(BATCHES - 1, 0.975) * batches.std(ddof=1) / BATCHES**0.5)
     return Estimate(mean, mean - half, mean + half, batches)
 
 
-def _ratio(totals: Array, per: Array) -> Estimate:
+def ratio(totals: Array, per: Array) -> Estimate:
     """Estimate Σtotals/Σper. Batches differ in length, so each counts by its residual."""
-    ratio = totals.sum() / per.sum()
-    return _estimate(ratio + (totals - ratio * per) / per.mean())
+    overall = totals.sum() / per.sum()
+    return estimate(overall + (totals - overall * per) / per.mean())
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class Run:
     def cost(self, costs: Costs) -> Estimate:
         """Return Eq. 15, with the spoilage that was counted in place of θ·Sq."""
         instance("costs", costs, Costs)
-        return _estimate(
+        return estimate(
             costs.c * self.L._batches
             + costs.h * self.Sq._batches
             + costs.d * self.theta_bar._batches
@@ -102,8 +103,8 @@ def simulate(
 ) -> Run:
     """Simulate `customers` customers, after a warm-up of a tenth as many.
 
-    `durations` replaces exponential times by fixed numbers or frozen `scipy.stats`
-    distributions. Its keys are arrival (for lam), prepare (alpha), finish (beta), stage1
+    `durations` replaces exponential times by fixed numbers, lists of measured times or
+    `scipy.stats` laws. Its keys are arrival (for lam), prepare (alpha), finish (beta), stage1
     (gamma), stage2 (delta) and shelf_life (theta, which may then be left out).
     A long run shows its progress on standard error.
     """
@@ -126,7 +127,7 @@ def simulate(
             stacklevel=2,
         )
 
-    most = max(1, int(_STRETCH / each))
+    most = max(1, int(STRETCH / each))
     plan = []  # the batch and the size of each stretch
     for batch in range(WARM_UP + BATCHES):
         size = (customers + batch % BATCHES) // BATCHES
@@ -137,13 +138,7 @@ def simulate(
         totals[plan[k][0]] += _totals(stretch)
         percent = 100 * (k + 1) // len(plan)
         if each * customers >= LONG_RUN and percent > 100 * k // len(plan):
-            end = "\n" if percent == 100 else ""
-            print(
-                f"\rSimulating {customers:,} customers: {percent}%",
-                end=end,
-                file=sys.stderr,
-                flush=True,
-            )
+            report(f"Simulating {customers:,} customers: {percent}%", last=percent == 100)
 
     served, time, stayed, stocked, used, spoiled = totals[WARM_UP:].T
     life = times["shelf_life"].mean
@@ -151,9 +146,9 @@ def simulate(
         n=n,
         theta=1 / life if life else np.inf,
         customers=int(served.sum()),
-        L=_ratio(stayed, time),
-        W=_ratio(stayed, served),
-        Sq=_ratio(stocked, time),
-        eta=_ratio(used, served),
-        theta_bar=_ratio(spoiled, time),
+        L=ratio(stayed, time),
+        W=ratio(stayed, served),
+        Sq=ratio(stocked, time),
+        eta=ratio(used, served),
+        theta_bar=ratio(spoiled, time),
     )

@@ -1,0 +1,48 @@
+"""The best rule of any kind, for a fridge of one size. No plan costs less.
+
+Every state decides at every instant whether to make a PS. With V the cost to come, t the time
+left, r the cost rate and Q the generator without production:
+
+    dV/dt = r + QV + α·min(idle, n − stock)·min(0, V(one more PS) − V)
+"""
+
+import math
+
+import numpy as np
+
+from psq.day.chain import Chain
+from psq.model import Costs
+from psq.solver import Array
+
+LEAST_STEPS = 200  # in a day. A short one is all transient, and needs finer steps
+
+
+def best_rule(chain: Chain, costs: Costs, fineness: float = 1) -> tuple[float, list[int]]:
+    """Return the rule's cost without the fridge, and its mean level in each period.
+
+    Runge and Kutta's classical method. It is stable for steps of up to 1.39 over the fastest rate.
+    """
+    day, makers, made = chain.day, chain.makers, chain.made
+    (rate, V), making = chain.prices(costs), chain.making(chain.n)
+    alone, one_more = chain.x.customers[makers] == 0, chain.x.shelf[made]
+
+    def slope(V: Array) -> Array:
+        change: Array = Q @ V
+        change += rate
+        change[makers] += making * np.minimum(V[made] - V[makers], 0)
+        return change
+
+    levels = []
+    for arrivals in reversed(day.arrivals):
+        Q = chain.generator(arrivals, 0)
+        events = -chain.generator(arrivals, chain.n).data.min() * day.period
+        steps = math.ceil(fineness * max(events / 1.3, LEAST_STEPS / len(day.arrivals), 4))
+        h, level = day.period / steps, 0
+        for _ in range(steps):
+            a = slope(V)
+            b = slope(V + h / 2 * a)
+            c = slope(V + h / 2 * b)
+            V = V + h / 6 * (a + 2 * (b + c) + slope(V + h * c))
+            level += one_more[alone & (V[made] < V[makers] * (1 - 1e-12))].max(initial=0)
+        levels.append(round(level / steps))
+    return float(V[0]), levels[::-1]

@@ -1,0 +1,135 @@
+"""A day's input, checked, and the size of the chain that it needs."""
+
+import math
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from psq.checks import MAX_N, instance, number, shown, whole
+from psq.model import Costs, Shop
+
+MAX_PERIODS = 10_000
+MAX_STATES = 1_000_000
+NEGLIGIBLE = 1e-13  # the chance that the queue ever passes the chain's cut-off
+
+
+def _listed(name: str, values: Any, example: str) -> list[Any]:
+    wanted = f"a list with a number for each period, such as {example}"
+    ordered = isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping | Set)
+    if not ordered or getattr(values, "ndim", 1) != 1:
+        raise TypeError(f"{name} must be {wanted}, not {shown(values)}")
+    found = list(islice(values, MAX_PERIODS + 1))
+    if not found:
+        raise ValueError(f"{name} must be {wanted}, not [] (empty)")
+    if len(found) > MAX_PERIODS:
+        raise ValueError(f"{name} has more than {MAX_PERIODS:,} periods: use fewer, longer ones")
+    return found
+
+
+def check_arrivals(arrivals: Iterable[float]) -> tuple[float, ...]:
+    """Return the mean number of customers in each period, if the day has any."""
+    listed = _listed("arrivals", arrivals, "[4, 12, 6]")
+    means = tuple(number(f"arrivals[{k}]", mean) for k, mean in enumerate(listed))
+    if not any(means):
+        raise ValueError("arrivals is 0 in every period: a day needs some customers")
+    return means
+
+
+def check_plan(plan: Iterable[int], periods: int) -> tuple[int, ...]:
+    """Return a plan that has one level for each period."""
+    listed = _listed("plan", plan, "[5, 5, 0]")
+    if len(listed) != periods:
+        raise ValueError(
+            f"plan has length {len(listed)} and arrivals {periods}: give one level for each period"
+        )
+    return tuple(whole(f"plan[{k}]", level, 0, MAX_N) for k, level in enumerate(listed))
+
+
+def place_price(costs: Costs, theta: float, length: float) -> float:
+    """Return what one place in the fridge costs over a day of the given length."""
+    instance("costs", costs, Costs)
+    return costs.kappa1 * length / (theta + costs.kappa2)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A shop, its customers in each period, and its fridge. `shop.lam` plays no part."""
+
+    shop: Shop
+    arrivals: tuple[float, ...]
+    theta: float
+    period: float
+
+    @property
+    def length(self) -> float:
+        """The time from opening to closing."""
+        return len(self.arrivals) * self.period
+
+    @cached_property
+    def top(self) -> float:
+        """The most customers that the chain must hold, whatever the plan or rule.
+
+        No queue is longer than that of a shop with no shelf whose slower stage is slowed to β.
+        There, weigh a state by z for each customer, and by 1 + ψ/fast for each server in the
+        other stage, where (ψ + slow)(ψ + fast) = slow·fast/z. The mean weight f has
+        f' ≤ (λ(z − 1) + sψ)f − sψzˢ⁻¹, and Markov's inequality bounds the arrivals that find
+        `top` customers or more. Every z > 1 gives a bound, so take the best of many.
+        """
+        shop, s = self.shop, self.shop.servers
+        slow, fast = min(shop.gamma, shop.delta, shop.beta), max(shop.gamma, shop.delta)
+        z = 1 + np.geomspace(1e-4, 1e3, 100)
+        with np.errstate(all="ignore"):  # f is kept as its logarithm
+            ratio, falls = slow / fast, 1 - 1 / z
+            psi = -2 * slow * falls / (1 + ratio + np.sqrt((1 - ratio) ** 2 + 4 * ratio / z))
+            idle = np.log(-s * psi * self.period) + (s - 1) * np.log(z)
+            f, found = np.zeros_like(z), np.full_like(z, -np.inf)
+            for mean in self.arrivals:
+                g = mean * (z - 1) + s * psi * self.period
+                grown = np.maximum(g, 0) - np.log(np.maximum(abs(g), 1))  # ≥ log((eᵍ − 1)/g)
+                f, before = np.logaddexp(f + g, idle + grown), f
+                found = np.logaddexp(found, np.log(mean) + np.maximum(f, before))
+            allowed = math.log(NEGLIGIBLE) + math.log(min(1, sum(self.arrivals)))
+            tops = (found - allowed - s * np.log1p(psi / fast)) / np.log(z)
+        top = np.ceil(np.where(np.isnan(tops), np.inf, tops).min())
+        return min(float(top), shop.room or math.inf)
+
+    def size(self, n: int) -> tuple[float, float]:
+        """Return the states with a fridge of n, and the work of one pass: states times steps."""
+        shop = self.shop
+        busy = min(shop.servers, self.top)
+        states = (busy + 1) * (busy + 2) / 2 * (n + 1) * (self.top + 1 - busy * 2 / 3)
+        fastest = max(shop.alpha if n else 0, shop.beta, shop.gamma, shop.delta)
+        events = sum(self.arrivals) + (shop.servers * fastest + n * self.theta) * self.length
+        periods = len(self.arrivals)
+        steps = events + 8 * math.sqrt(events * periods) + 20 * periods
+        return states, (states + 2000) * steps  # calling a step costs as much as 2000 states
+
+    def fits(self, n: int, most: float) -> bool:
+        """Return whether a fridge of n stays within the limit on states, and `most` work."""
+        states, work = self.size(n)
+        return states <= MAX_STATES and work <= most
+
+    def require(self, n: int, most: float, name: str) -> None:
+        """Refuse, by counting alone, a day that would take too long. `name` sets n."""
+        if not self.fits(n, most):
+            states, work = self.size(n)
+            raise ValueError(
+                f"this day is too much work: up to {self.top:.6g} customers in the shop, "
+                f"{n} PSs and servers = {shown(self.shop.servers)} give {states:.3g} states, and "
+                f"{work:.3g} states times steps. The limits are {MAX_STATES:,} and {most:.0e}. "
+                f"Lower {name}, arrivals or servers, or set a room; and check that period = "
+                f"{shown(self.period)}, theta and the shop's rates share one unit of time."
+            )
+
+
+def schedule(shop: Shop, arrivals: Iterable[float], theta: float, period: float) -> Schedule:
+    """Return a day's input, checked."""
+    instance("shop", shop, Shop)
+    means, period = check_arrivals(arrivals), number("period", period, positive=True)
+    if max(means) / period > 1e300:
+        raise ValueError(f"arrivals over period = {shown(period)} is too large for floating point")
+    return Schedule(shop, means, number("theta", theta), period)
