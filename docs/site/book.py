@@ -1,0 +1,119 @@
+"""The book's sources, and where a link that was written for GitHub leads among them.
+
+Every page lies in one folder, so that an address is short and works from anywhere.
+"""
+
+import re
+from html import escape
+from pathlib import Path
+from urllib.parse import quote, unquote
+
+import yaml
+
+from docs.site import BookError
+
+FORMATS = {".csv": "CSV", ".tex": "LaTeX", ".pdf": "PDF", ".png": "PNG"}
+LANGUAGES = {".py": "python", ".js": "javascript", ".yml": "yaml", ".cff": "yaml", ".toml": "toml"}
+CODE_OR_LINK = re.compile(
+    r"(?P<ticks>`+).+?(?P=ticks)|\$\$.+?\$\$"
+    r'|(?P<before>\]\(|<img src=")(?![a-z]+:|#)(?P<target>[^\s)"#]+)',
+    re.S,
+)
+
+
+def github(address: str) -> str:
+    """Return "owner/name" from a repository's address, as a browser or git shows it."""
+    host = r"(?:(?:https?://)?(?:www\.)?github\.com/|(?:ssh://)?git@github\.com[:/])?"
+    found = re.fullmatch(host + r"([\w-]+/(?!\.+/?$)[\w.-]+?)(?:\.git)?/?", address.strip(), re.A)
+    if not found:
+        raise BookError(f"REPOSITORY must be like https://github.com/owner/name, not {address!r}")
+    return found[1]
+
+
+def button(text: str, address: str, icon: str, more: str = "") -> str:
+    """Return a link that looks like a button."""
+    mark = f'<i class="fa-solid fa-{icon}" aria-hidden="true"></i>'
+    return f'<a class="button" href="{escape(address)}"{more}>{mark} {escape(text)}</a>'
+
+
+class Book:
+    """A folder of pages for Sphinx, and one of files that go into the book as they are."""
+
+    def __init__(self, root: Path, source: Path, repository: str = "") -> None:
+        self.root, self.source, self.extra = root.resolve(), source, source.with_name("extra")
+        self.repository = github(repository) if repository.strip() else None
+        folder = self.root / "notebooks"
+        listed = yaml.safe_load((folder / "lessons.yml").read_bytes())
+        self.lessons = [folder / f"{name}.ipynb" for name in listed]
+        self.docs = sorted((self.root / "docs").glob("[!.]*.md"))
+        self.pages = {path: path.stem for path in [*self.lessons, *self.docs]}
+        self.pages[self.root / "README.md"] = "readme"
+        self.pages[self.root / "figures" / "scorecard.md"] = "scorecard"
+        self._listed = {self.root: "index", folder: "index", self.root / "figures": "downloads"}
+        source.mkdir(parents=True)
+
+    def write(self, name: str, text: str) -> None:
+        """Add a page."""
+        if (self.source / name).exists():
+            raise BookError(f"two pages of the book would be named {name}: rename the one in docs/")
+        (self.source / name).write_text(text, encoding="utf-8")
+
+    def add(self, name: str, content: bytes) -> str:
+        """Add a file, and return its address."""
+        path = self.extra / "files" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+        return quote(f"files/{name}")
+
+    def download(self, path: Path, text: str) -> str:
+        """Return a button that saves one of the project's files."""
+        parts = (part.lstrip(".") for part in path.relative_to(self.root).parts)  # hosts hide dots
+        address, name = self.add("/".join(parts), path.read_bytes()), escape(path.name)
+        return button(text, address, "download", f' download="{name}" title="{name}"')
+
+    def binder(self, lesson: Path) -> str:
+        """Return a button that runs a lesson on Binder, or nothing without a repository."""
+        if not self.repository:
+            return ""
+        path = quote(f"notebooks/{lesson.name}", safe="")
+        address = f"https://mybinder.org/v2/gh/{self.repository}/HEAD?labpath={path}"
+        return button("Run on Binder", address, "rocket")
+
+    def relink(self, text: str, origin: Path) -> str:
+        """Return Markdown from the file `origin`, with its links leading into the book."""
+
+        def replace(found: re.Match[str]) -> str:
+            if not found["target"]:
+                return found[0]
+            path = (origin.parent / unquote(found["target"])).resolve()
+            if not (path.exists() and path.is_relative_to(self.root)):
+                where = origin.relative_to(self.root)
+                raise BookError(f"{where} links to {found['target']}, which is not in the project")
+            return found["before"] + self._target(path)
+
+        return CODE_OR_LINK.sub(replace, text)
+
+    def _target(self, path: Path) -> str:
+        """Return the source that stands for a file or a folder, and make it if there is none."""
+        if path in self.pages:
+            return self.pages[path] + path.suffix
+        if path.suffix in {*FORMATS, ".svg", ".jpg", ".ipynb"}:  # Sphinx shows it, or offers it
+            copy = self.source / "linked" / path.relative_to(self.root)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_bytes(path.read_bytes())
+            return quote(copy.relative_to(self.source).as_posix())
+        if path not in self._listed:
+            name = path.relative_to(self.root).as_posix()
+            self._listed[path] = "source-" + re.sub(r"\W", "-", name)
+            top = f"---\norphan: true\nnosearch: true\n---\n# `{name}`\n\n"
+            self.write(f"{self._listed[path]}.md", top + self._listing(path))
+        return f"{self._listed[path]}.md"
+
+    def _listing(self, path: Path) -> str:
+        if path.is_dir():
+            inside = (p for p in sorted(path.iterdir()) if not re.match(r"\.|__pycache__", p.name))
+            return "".join(f"- [`{p.name}`]({self._target(p)})\n" for p in inside)
+        text = path.read_text(encoding="utf-8")
+        fence = "```" + max(re.findall("`+", text), key=len, default="")
+        buttons = f'<p class="buttons">{self.download(path, "Download")}</p>'
+        return f"{buttons}\n\n{fence}{LANGUAGES.get(path.suffix, 'text')}\n{text}\n{fence}\n"

@@ -1,0 +1,56 @@
+"""Sphinx's settings. It reads the copies that contents.py writes: build with `make site`."""
+
+from typing import Any
+
+project = html_title = "Sandwiches made ahead"
+extensions = ["myst_nb"]
+exclude_patterns = ["linked/*.ipynb", "linked/**/*.ipynb"]
+highlight_language = "text"
+
+myst_enable_extensions = ["attrs_block", "attrs_inline", "dollarmath", "html_image"]
+myst_dmath_allow_digits = False  # "$3 or $4" is money
+myst_dmath_double_inline = True
+myst_heading_anchors = 4
+nb_execution_mode = "off"
+nb_merge_streams = True
+nb_render_markdown_format = "myst"
+nb_render_text_lexer = "none"
+
+mathjax_path = "mathjax/es5/tex-chtml-full.js"
+mathjax3_config = {"options": {"enableMenu": False}}  # the menu's choices load further files
+
+html_theme = "sphinx_book_theme"
+html_static_path = ["static"]
+html_css_files = ["book.css", "lesson.css"]
+html_js_files = ["book.js"]
+html_favicon = "static/icon.svg"
+html_logo = "static/icon.svg"
+html_copy_source = html_use_index = html_show_copyright = False
+html_context = {"default_mode": "auto"}
+html_theme_options = {
+    "logo": {"text": project, "alt_text": ""},
+    "navbar_persistent": [],  # or there are two search boxes
+    "navigation_with_keys": False,  # the arrow keys belong to sliders and wide tables
+    "use_download_button": False,
+    "use_fullscreen_button": False,
+    "toc_title": "On this page",
+    "pygments_light_style": "github-light-high-contrast",
+    "pygments_dark_style": "github-dark-high-contrast",
+    "footer_content_items": ["extra-footer.html"],
+    "extra_footer": (
+        'An independent companion to <a href="https://doi.org/10.1016/j.ejor.2018.10.027">'
+        "Hanukov, Avinadav, Chernonog and Yechiali (2018)</a>. For the model, cite their paper."
+    ),
+}
+
+
+def _leave_formulas_whole(app: Any, doctree: Any) -> None:
+    r"""Stop Sphinx from wrapping a formula of several lines in `split`, where \tag is an error."""
+    for formula in doctree.findall(lambda node: node.tagname == "math_block"):
+        text = formula.children[0]
+        formula.replace(text, type(text)(rf"\[{text.astext()}\]"))
+        formula["nowrap"] = formula["no-wrap"] = True
+
+
+def setup(app: Any) -> None:
+    app.connect("doctree-read", _leave_formulas_whole)

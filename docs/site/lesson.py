@@ -1,0 +1,170 @@
+"""A stored notebook as a page of the book: folds, pictures, downloads and links."""
+
+import ast
+import base64
+import re
+import struct
+from dataclasses import dataclass, field
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat.v4 import new_markdown_cell, new_output
+
+from docs.site import BookError
+from docs.site.book import FORMATS, Book
+
+TABLE = re.compile(r"<table.*?</table>", re.S)
+SLIDERS = """<a class="invitation" href="explore.html">
+<i class="fa-solid fa-sliders" aria-hidden="true"></i>
+<span><strong>Move the sliders yourself</strong>
+The explorer runs in your browser, on a phone too. There is nothing to install.</span></a>"""
+
+
+@dataclass
+class Saved:
+    """A table or a figure that a lesson saves in figures/, as HTML."""
+
+    picture: str
+    buttons: str
+
+
+@dataclass
+class Lesson:
+    """What other pages say of a lesson."""
+
+    name: str
+    number: str
+    title: str
+    saved: dict[str, Saved] = field(default_factory=dict)
+
+    @property
+    def heading(self) -> str:
+        """The title after the file's number, by which the lessons refer to each other."""
+        return f"[{self.number}]{{.number}} {self.title}"
+
+
+def _tagged(cell: Any, tag: str) -> bool:
+    return tag in cell.metadata.get("tags", [])
+
+
+def _html(text: str) -> Any:
+    return new_output("display_data", {"text/html": text})
+
+
+def _picture(book: Book, name: str, output: Any) -> str:
+    """Return a picture that a tap opens at its full size."""
+    png, about = base64.b64decode(output.data["image/png"]), output.metadata.get("image/png", {})
+    address, (across, down) = (
+        book.add(f"pictures/{name}.png", png),
+        struct.unpack(">II", png[16:24]),
+    )
+    width = about.get("width", across)
+    size = f'width="{width}" height="{round(down * width / across)}"'
+    image = f'<img src="{address}" alt="{escape(about.get("alt", ""))}" {size}>'
+    return f'<a class="picture" href="{address}">{image}</a>'
+
+
+def _show_outputs(book: Book, path: Path, cell: Any, name: str) -> str:
+    """Put a cell's outputs in the book's form. Return its last picture, if it has one."""
+    picture = ""
+    for k, output in enumerate(cell.outputs):
+        data = output.get("data", {})
+        if output.output_type == "error":
+            raise BookError(f"{path.name} is stored with a {output.ename}: run make refresh")
+        if "image/png" in data:
+            picture = _picture(book, f"{name}-{k}", output)
+            cell.outputs[k] = _html(picture)
+        elif "text/html" in data:
+            data["text/html"] = TABLE.sub(r'<div class="scrolls">\g<0></div>', data["text/html"])
+        elif "text/markdown" in data:
+            data["text/markdown"] = book.relink(data["text/markdown"], path)
+    return picture
+
+
+def _files(book: Book, cell: Any) -> list[Path]:
+    """Return the files in figures/ that a cell names in a call that takes `figures_dir`."""
+    if "figures_dir" not in cell.source:
+        return []
+    names = [
+        argument.value
+        for call in ast.walk(ast.parse(re.sub(r"(?m)^[%!]", "#", cell.source)))
+        if isinstance(call, ast.Call) and "figures_dir" in ast.unparse(call)
+        for argument in [*call.args, *(keyword.value for keyword in call.keywords)]
+        if isinstance(argument, ast.Constant)
+    ]
+    files = sorted((book.root / "figures").iterdir())
+    return [
+        f for kind in FORMATS for f in files if f.suffix == kind and {f.stem, f.name} & {*names}
+    ]
+
+
+def _offer_files(book: Book, lesson: Lesson, shown: list[tuple[Any, str]]) -> None:
+    """Offer each saved table or figure once: under its picture, or else where it is saved."""
+    for cell, picture in sorted(shown, key=lambda pair: not pair[1]):
+        files = _files(book, cell)
+        for stem in sorted({file.stem for file in files} - {*lesson.saved}):
+            links = " ".join(book.download(f, FORMATS[f.suffix]) for f in files if f.stem == stem)
+            label = re.sub(r"^table(\d)", r"Table \1", re.sub(r"^fig(\d)", r"Fig. \1", stem))
+            buttons = f'<p class="buttons"><span>{escape(label)}</span> {links}</p>'
+            lesson.saved[stem] = Saved(picture, buttons)
+            cell.outputs.append(_html(buttons))
+
+
+def _fold(cell: Any) -> None:
+    """Make a folded cell's first comment the line that opens it."""
+    comment, code = re.findall(r"(?s)\A(?:# *([^\n]*)\n*)?(.*)", cell.source)[0]
+    summary = escape(comment.rstrip(".") or "Code", quote=False)
+    summary = summary.replace("{", "{{").replace("}", "}}")  # myst-nb formats it
+    cell.source = code
+    cell.metadata["mystnb"] = {"code_prompt_show": summary, "code_prompt_hide": summary}
+
+
+def _fold_solutions(cells: list[Any]) -> list[Any]:
+    """Put each run of solution cells in one closed <details>, named by its heading."""
+    result, inside = [], False
+    for cell in [*cells, new_markdown_cell()]:
+        solution = _tagged(cell, "solution")
+        heading = solution and cell.cell_type == "markdown" and re.match(r"#+ +(.*)", cell.source)
+        if inside and (heading or not solution):
+            result.append(new_markdown_cell("</details>"))
+        if heading or (solution and not inside):
+            summary = f"<summary>{escape(heading[1]) if heading else 'Solution'}</summary>"
+            result.append(new_markdown_cell(f'<details class="solution">{summary}'))
+        if heading:
+            cell.source = cell.source[heading.end() :]
+        inside = solution
+        result.append(cell)
+    return result
+
+
+def write_lesson(book: Book, path: Path) -> Lesson:
+    """Add a lesson's page to the book."""
+    try:
+        notebook = nbformat.read(path, as_version=4)
+    except (ValueError, nbformat.ValidationError) as error:
+        raise BookError(f"{path.name} is not a notebook that can be read: {error}") from None
+    cells = notebook.cells
+    heading = re.match(r"# +(.*)", cells[0].source) if cells else None
+    if not heading:
+        raise BookError(f"{path.name} must begin with a title, such as '# A question?'")
+    lesson, shown = Lesson(path.stem, path.stem.split("-")[0], heading[1]), []
+    for k, cell in enumerate(cells):
+        if cell.cell_type == "markdown":
+            cell.source = book.relink(cell.source, path)
+        elif _tagged(cell, "sliders"):
+            tags = ["solution"] * _tagged(cell, "solution")
+            cells[k] = new_markdown_cell(SLIDERS, metadata={"tags": tags})
+        elif cell.cell_type == "code":
+            shown.append((cell, _show_outputs(book, path, cell, f"{lesson.name}-{k}")))
+            if _tagged(cell, "hide-input"):
+                _fold(cell)
+    _offer_files(book, lesson, shown)
+    buttons = f"{book.download(path, 'Notebook')} {book.binder(path)}"
+    top = f'# {lesson.heading}\n\n<p class="buttons">{buttons}</p>\n'
+    cells[0].source = top + cells[0].source[heading.end() :]
+    notebook.cells = _fold_solutions(cells)
+    notebook.metadata = {"language_info": {"name": "python"}}
+    book.write(path.name, nbformat.writes(notebook))
+    return lesson

@@ -1,0 +1,31 @@
+// A page opened from disk cannot fetch, so its search lists titles without excerpts.
+if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
+
+document.addEventListener("DOMContentLoaded", () => {
+  // The explorer takes the sidebar's room. The menu button brings the sidebar back.
+  if (document.getElementById("explore-the-shop") && matchMedia("(min-width: 992px)").matches) {
+    document.getElementById("pst-primary-sidebar").classList.add("pst-sidebar-hidden");
+  }
+
+  // On a phone, a table's sentences keep a readable width, and printed sentences wrap.
+  for (const cell of document.querySelectorAll(".bd-article td")) {
+    const letters = cell.textContent.length;
+    if (letters > 15) cell.classList.add(letters > 36 ? "sentence" : "phrase");
+  }
+  for (const output of document.querySelectorAll(".cell_output .stream")) {
+    if (!/\S {3}/.test(output.textContent)) output.classList.add("prose"); // it has no columns
+  }
+
+  if (!navigator.clipboard) return;
+  for (const code of document.querySelectorAll(".highlight > pre")) {
+    if (code.closest(".cell_output")) continue;
+    const button = document.createElement("button");
+    Object.assign(button, { className: "copy", textContent: "Copy", type: "button" });
+    button.onclick = async () => {
+      const copied = navigator.clipboard.writeText(code.textContent.trimEnd());
+      button.textContent = await copied.then(() => "Copied", () => "Not copied");
+      setTimeout(() => (button.textContent = "Copy"), 1500);
+    };
+    code.before(button);
+  }
+});

@@ -1,0 +1,193 @@
+"""The web book in Chromium: from disk with no network, and from a folder of a web server."""
+
+import functools
+import http.server
+import json
+import shutil
+import threading
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
+
+import pytest
+import yaml
+from nbformat.v4 import new_markdown_cell, new_notebook
+from playwright.sync_api import expect
+
+import psq
+from docs.site import BookError
+from docs.site.publish import build
+from tests.conftest import ROOT, contents
+
+LESSONS = list(yaml.safe_load((ROOT / "notebooks" / "lessons.yml").read_bytes()))
+WIDE, PHONE = {"width": 1366, "height": 700}, {"width": 390, "height": 800}
+
+FAULTS = r"""() => {
+  const all = (selector) => [...document.querySelectorAll(selector)];
+  const prose = document.querySelector("article")?.cloneNode(true) ?? document.createElement("p");
+  prose.querySelectorAll("pre, code, script, style, textarea, .math").forEach((e) => e.remove());
+  const say = (what, list) => list.map((e) => `${what}: ${e.outerHTML.slice(0, 200)}`);
+  return [
+    ...say("formula error", all("mjx-merror, .math [mathcolor=red]")),
+    ...say("formula not set", all(".math:not(:has(mjx-container))")),
+    ...(prose.textContent.match(/\$\$|\$\\|\\[a-z]+\{.{0,40}/g) ?? []).map((t) => `raw TeX: ${t}`),
+    ...say("open fold", all("details.solution[open], details.hide[open]")),
+    ...say("picture missing", all("img").filter((e) => !e.naturalWidth)),
+    ...say("no alt text", all("article img").filter((e) => !e.alt)),
+  ];
+}"""
+CUT_OFF = """() => {
+  document.querySelectorAll("article details").forEach((fold) => (fold.open = true));
+  const edge = document.documentElement.clientWidth;
+  const scrolls = (e) => e.matches("article *") &&
+    (/auto|scroll/.test(getComputedStyle(e).overflowX) && fits(e) || scrolls(e.parentElement));
+  const fits = (e) => {
+    const box = e.getBoundingClientRect();
+    return !box.width || (box.left >= 0 && box.right <= edge + 1);
+  };
+  const seen = document.querySelectorAll("article *:not(mjx-container *, svg *, pre *)");
+  const cut = [...seen].filter((e) => !fits(e) && !scrolls(e)).map((e) => e.outerHTML.slice(0, 99));
+  return document.documentElement.scrollWidth > edge ? ["the page scrolls sideways", ...cut] : cut;
+}"""
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("server") / "a class" / "book"
+    build(ROOT, folder, "https://github.com/owner/name")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def served(site):
+    """Yield the book's address on a server of our own, two folders down."""
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=site.parents[1])
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/a%20class/book/"
+        server.shutdown()
+
+
+@pytest.fixture
+def page(browser, site, served):
+    """Yield a page that can reach only the book. Its errors and other requests fail the test."""
+    page, faults = browser.new_page(viewport=WIDE), []
+
+    def note(text):
+        faults.append(f"{page.url}: {text}")
+
+    def refuse(route):
+        note(f"asked for {route.request.url}")
+        route.abort()
+
+    page.route(lambda url: not url.startswith((site.as_uri(), served)), refuse)
+    page.on("pageerror", note)
+    page.on("console", lambda message: message.type == "error" and note(message.text))
+    yield page
+    page.close()
+    assert faults == []
+
+
+def test_every_page_is_whole_from_disk(page, site):
+    faults, links, places = [], set(), {}
+    for path in sorted(site.glob("*.html")):
+        page.set_viewport_size(WIDE)
+        page.goto(path.as_uri())
+        page.evaluate("window.MathJax?.startup?.promise")
+        found = page.evaluate(FAULTS) + page.evaluate(CUT_OFF)
+        page.set_viewport_size(PHONE)
+        page.evaluate("new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)))")
+        faults += [f"{path.name}: {fault}" for fault in found + page.evaluate(CUT_OFF)]
+        places[str(path)] = {"", *page.eval_on_selector_all("[id]", "all => all.map(e => e.id)")}
+        addresses = page.eval_on_selector_all("a[href]", "all => all.map(e => e.href)")
+        links |= {(path.name, address) for address in addresses if address.startswith("file:")}
+    files = {str(path) for path in site.rglob("*") if path.is_file()}
+    for origin, address in sorted(links):
+        file, place = url2pathname(urlsplit(address).path), unquote(urlsplit(address).fragment)
+        if file not in files or place not in places.get(file, {""}):
+            faults.append(f"{origin}: dead link to {address}")
+    assert faults == []
+    assert {str(site / f"{name}.html") for name in ["index", "explore", *LESSONS]} <= set(places)
+
+
+def test_next_leads_through_the_lessons_each_as_its_notebook_has_it(page, served):
+    page.goto(served)
+    for name in LESSONS:
+        page.locator("a.right-next").click()
+        page.wait_for_url(f"{served}{name}.html")
+        stored = (ROOT / "notebooks" / f"{name}.ipynb").read_bytes()
+        cells, article = json.loads(stored)["cells"], page.locator("article")
+        tags = [tag for cell in cells for tag in cell["metadata"].get("tags", [])]
+        outputs = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
+        solutions = sum("".join(cell["source"]).startswith("#### Solution") for cell in cells)
+        assert article.locator("h1").inner_text().startswith(name[:2])
+        assert article.locator("details.solution").count() == solutions
+        assert article.locator("details.hide").count() >= tags.count("hide-input") - tags.count(
+            "sliders"
+        )
+        assert article.locator("a.invitation").count() == tags.count("sliders")
+        assert article.locator(".picture img").count() == sum("image/png" in x for x in outputs)
+        assert "The numbers behind this figure" not in article.text_content()
+        notebook, binder = (a.get_attribute("href") for a in article.locator(".button").all()[:2])
+        assert page.request.get(served + notebook).body() == stored
+        assert binder.endswith(f"/v2/gh/owner/name/HEAD?labpath=notebooks%2F{name}.ipynb")
+
+
+def test_one_click_opens_a_solution(page, site):
+    page.goto((site / "03-best-capacity.html").as_uri())
+    solution = page.locator("details.solution").first
+    expect(solution.locator("p").last).to_be_hidden()
+    solution.get_by_text("Solution 1", exact=True).click()
+    expect(solution.locator("p").last).to_be_visible()
+
+
+def test_a_table_is_light_on_dark_in_the_dark(page, site):
+    page.emulate_media(color_scheme="dark")
+    page.goto((site / "03-best-capacity.html").as_uri())
+    shades = page.locator(".cell_output td").first.evaluate(
+        """(cell) => {
+          const green = (colour) => +colour.match(/\\d+/g)[1], behind = [];
+          for (let e = cell; e; e = e.parentElement)
+            behind.push(getComputedStyle(e).backgroundColor);
+          return [green(getComputedStyle(cell).color), Math.max(...behind.map(green))];
+        }"""
+    )
+    assert shades[0] > 190
+    assert shades[1] < 60
+
+
+@pytest.mark.parametrize("from_disk", [True, False])
+def test_search_finds_a_lesson(page, site, served, from_disk):
+    page.goto((f"{site.as_uri()}/" if from_disk else served) + "search.html?q=Khinchine")
+    found = page.locator("#search-results li", has=page.locator("a[href^='02-steady-state']"))
+    expect(found.first).to_be_visible()
+    if not from_disk:
+        expect(found.first).to_contain_text("Khinchine")
+
+
+def test_a_phone_reaches_the_lessons_by_the_menu(page, site):
+    page.set_viewport_size(PHONE)
+    page.goto((site / "explore.html").as_uri())
+    page.locator(".primary-toggle:visible").click()
+    page.locator("dialog[open] a[href^='01-']").click()
+    page.wait_for_url("**/01-model.html")
+
+
+@pytest.mark.parametrize("from_disk", [True, False])
+def test_a_link_opens_the_explorer_on_its_shop(page, site, served, from_disk):
+    page.goto((f"{site.as_uri()}/" if from_disk else served) + "explore.html?lam=9&n=7&theta=0.2")
+    article, shop = page.locator("article"), psq.Shop(lam=9)
+    expect(article).to_contain_text(f"{60 * psq.solve(shop, 7, 0.2).W:.1f} min")
+    assert article.bounding_box()["width"] > 0.9 * WIDE["width"]
+
+
+def test_a_warning_fails_the_build_and_the_last_book_stays(site, tmp_path):
+    for folder in ("notebooks", "figures"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    (tmp_path / "notebooks" / "lessons.yml").write_text("00-start-here: {}")
+    short = new_notebook(cells=[new_markdown_cell("# A short book builds quickly")])
+    (tmp_path / "notebooks" / "00-start-here.ipynb").write_text(json.dumps(short))
+    (tmp_path / "README.md").write_text("# Title\n\n[down](#nowhere)\n")
+    before = contents(site)
+    with pytest.raises(BookError, match=r"README\.md:3: WARNING: .*nowhere"):
+        build(tmp_path, site)
+    assert contents(site) == before

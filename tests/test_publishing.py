@@ -1,0 +1,206 @@
+"""The book's sources, short of Sphinx, and the files that publish it."""
+
+import base64
+import io
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+import yaml
+from matplotlib.figure import Figure
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from packaging.specifiers import SpecifierSet
+
+from docs.site import BookError
+from docs.site.book import Book, github
+from docs.site.contents import write_pages
+from docs.site.lesson import write_lesson
+from docs.site.publish import install
+from tests.conftest import ROOT, contents
+from tests.test_project import PROJECT
+
+WORKFLOW = ROOT / ".github" / "workflows" / "book.yml"
+
+
+@pytest.fixture
+def project(tmp_path):
+    """A copy of what the book is made from."""
+    skipped = shutil.ignore_patterns(".git", ".venv", ".*_cache", ".hypothesis", "__pycache__")
+
+    def ignore(folder, names):
+        return {*skipped(folder, names), *(["build", "dist"] if folder == str(ROOT) else [])}
+
+    return shutil.copytree(str(ROOT), tmp_path / "project", ignore=ignore)
+
+
+@pytest.fixture
+def book(project, tmp_path):
+    return Book(project, tmp_path / "source")
+
+
+def page_of(book, *cells):
+    path = book.root / "notebooks" / "12-new.ipynb"
+    nbformat.write(new_notebook(cells=[new_markdown_cell("# Why?"), *cells]), path)
+    write_lesson(book, path)
+    return nbformat.read(book.source / path.name, 4).cells[1:]
+
+
+def tags(*names):
+    return {"metadata": {"tags": list(names)}}
+
+
+def test_every_page_and_figure_is_in_the_book_and_no_readers_copy(project, tmp_path):
+    shutil.copy(project / "notebooks/01-model.ipynb", project / "notebooks/01-model copy.ipynb")
+    (project / "docs" / "new.md").write_text("# New")
+    write_pages(Book(project, tmp_path / "source"))
+    lessons = yaml.safe_load((ROOT / "notebooks" / "lessons.yml").read_bytes())
+    assert {path.stem for path in (tmp_path / "source").glob("*.ipynb")} == set(lessons)
+    front = (tmp_path / "source" / "index.md").read_text(encoding="utf-8")
+    pages = {*lessons, "new", "scorecard", *(path.stem for path in ROOT.glob("docs/*.md"))}
+    assert pages <= set(front.splitlines())
+    figures = contents(project / "figures")
+    del figures["scorecard.md"]
+    assert contents(tmp_path / "extra" / "files" / "figures") == figures
+    assert not any(b"mybinder.org/v2" in text for text in contents(tmp_path / "source").values())
+
+
+def test_the_front_page_takes_its_numbers_from_the_built_table(book):
+    table = book.root / "figures" / "table1.csv"
+    rows = [line.split(",") for line in table.read_text().splitlines()]
+    rows[1 + 9][-1] = str(float(rows[1][-1]) / 2)  # n = 9, θ = 0.5
+    table.write_text("\n".join(map(",".join, rows)))
+    write_pages(book)
+    front = (book.source / "index.md").read_text(encoding="utf-8")
+    for words in ("9 sandwiches", "50.0% cheaper", "for 2 hours", "230 come out"):
+        assert words in front
+
+
+def test_links_lead_into_the_book_and_code_is_left_alone(book):
+    code = "`a[0](../x)` $$[a](b)$$\n```\nf[1](y)\n```\n[web](https://example.org/a.md) [up](#top)"
+    links = "[a](../notebooks/01-model.ipynb#next) [b](../README.md) [c](../figures) "
+    text = book.relink(f"{code} {links}[`d`](../psq/model.py)", book.root / "docs" / "page.md")
+    assert text == (
+        f"{code} [a](01-model.ipynb#next) [b](readme.md) [c](downloads.md) "
+        "[`d`](source-psq-model-py.md)"
+    )
+    listing = (book.source / "source-psq-model-py.md").read_text(encoding="utf-8")
+    assert (ROOT / "psq" / "model.py").read_text(encoding="utf-8") in listing
+
+
+@pytest.mark.parametrize("target", ["gone.md", "../../source"])
+def test_a_link_to_nothing_in_the_project_is_named(book, target):
+    with pytest.raises(BookError, match=f"page.md links to {target}, which is not in"):
+        book.relink(f"[x]({target})", book.root / "docs" / "page.md")
+
+
+def test_a_page_may_not_take_the_name_of_another(project, tmp_path):
+    (project / "docs" / "explore.md").write_text("# Mine")
+    with pytest.raises(BookError, match=r"two pages .* explore\.md"):
+        write_pages(Book(project, tmp_path / "source"))
+
+
+def test_each_solution_is_one_fold(book):
+    cells = page_of(
+        book,
+        new_markdown_cell("#### Solution 1", **tags("solution")),
+        new_code_cell("1 + 1", **tags("solution")),
+        new_markdown_cell("#### Solution 2\nTwo.", **tags("solution")),
+    )
+    assert [cell.source.strip() for cell in cells if cell.source] == [
+        '<details class="solution"><summary>Solution 1</summary>',
+        "1 + 1",
+        "</details>",
+        '<details class="solution"><summary>Solution 2</summary>',
+        "Two.",
+        "</details>",
+    ]
+
+
+def test_a_picture_keeps_its_alt_text_and_offers_its_files(book):
+    png = io.BytesIO()
+    Figure(figsize=(2, 1)).savefig(png, format="png")
+    data = {"image/png": base64.b64encode(png.getvalue()).decode(), "text/plain": "for nbval"}
+    about = {"image/png": {"alt": 'n < 5 "wins"', "width": 300}}
+    saves, draws = page_of(
+        book,
+        new_code_cell('save_csv(figures_dir, "fig3", header, rows)'),
+        new_code_cell(
+            '# Draw it.\nshow(fig, "fig3", figures_dir)',
+            outputs=[new_output("display_data", data, metadata=about)],
+            **tags("hide-input"),
+        ),
+    )
+    picture, buttons = (output.data for output in draws.outputs)
+    assert list(picture) == ["text/html"]
+    assert 'alt="n &lt; 5 &quot;wins&quot;" width="300" height="150"' in picture["text/html"]
+    assert all(f'href="files/figures/fig3.{x}"' in buttons["text/html"] for x in ("csv", "pdf"))
+    assert (saves.outputs, draws.metadata.mystnb.code_prompt_show) == ([], "Draw it")
+
+
+def test_a_stored_error_is_refused(book):
+    error = new_output("error", ename="NameError", evalue="x", traceback=[])
+    with pytest.raises(BookError, match=r"12-new\.ipynb is stored with a NameError"):
+        page_of(book, new_code_cell("x", outputs=[error]))
+
+
+def test_a_new_book_removes_only_what_the_last_one_wrote(tmp_path):
+    for name in ("first/old.html", "first/index.html", "next/index.html", "site/figures/plan.csv"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(name)
+    install(tmp_path / "first", tmp_path / "site")
+    assert install(tmp_path / "next", tmp_path / "site") == ["figures"]
+    files = contents(tmp_path / "site")
+    del files[".book"]
+    assert files == {"index.html": b"next/index.html", "figures/plan.csv": b"site/figures/plan.csv"}
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "https://github.com/{}",
+        "https://github.com/{}.git",
+        "github.com/{}/",
+        "git@github.com:{}",
+        "{}",
+    ],
+)
+def test_a_repository_is_read_as_people_copy_it(form):
+    assert github(form.format("a-b/psq.book")) == "a-b/psq.book"
+
+
+@pytest.mark.parametrize(
+    "address",
+    ["psq", "github.com/a", "https://example.org/a/b", "github.com/a/b/tree/main", 'a/b"c', "a/.."],
+)
+def test_a_bad_repository_is_refused_by_name(address):
+    with pytest.raises(BookError, match="REPOSITORY must be") as refusal:
+        github(address)
+    assert repr(address) in str(refusal.value)
+
+
+def test_the_workflow_fits_the_schema_that_a_misspelt_one_fails(tmp_path):
+    misspelt = tmp_path / "book.yml"
+    misspelt.write_text(WORKFLOW.read_text().replace("runs-on", "run-on"))
+    check = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "github-workflows"]
+    runs = [subprocess.run([*check, file], capture_output=True) for file in (WORKFLOW, misspelt)]
+    assert [run.returncode for run in runs] == [0, 1], runs[0].stdout
+
+
+def test_the_workflow_tests_before_it_publishes():
+    jobs = yaml.safe_load(WORKFLOW.read_bytes())["jobs"]
+    test, site = (step for step in jobs["build"]["steps"] if "run" in step)
+    assert (test["run"], site["run"], jobs["publish"]["needs"]) == (
+        "make test",
+        "make site",
+        "build",
+    )
+    address = site["env"]["REPOSITORY"].replace("${{ github.server_url }}", "https://github.com")
+    assert github(address.replace("${{ github.repository }}", "a/b")) == "a/b"
+
+
+def test_binder_installs_the_project_on_a_python_that_it_supports():
+    runtime = (ROOT / ".binder" / "runtime.txt").read_text().strip()
+    assert runtime.removeprefix("python-") in SpecifierSet(PROJECT["requires-python"])
+    assert (ROOT / ".binder" / "requirements.txt").read_text().split() == ["."]
