@@ -1,4 +1,4 @@
-"""The real notebooks: how they are stored, and what they build. nbval compares their outputs."""
+"""What the real notebooks build, for the paper and for other shops."""
 
 import csv
 import io
@@ -8,19 +8,10 @@ import subprocess
 import sys
 
 import nbformat
-import pytest
 
 import psq
 from psq.scenario import Scenario
 from tests.conftest import ROOT, assert_close, contents, outside_make
-
-PATHS = sorted((ROOT / "notebooks").glob("[0-9][0-9]-*.ipynb"))
-LESSONS = [path for path in PATHS if path.name[:2] not in ("00", "06", "07")]
-each = pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
-
-
-def tagged(cells, tag):
-    return [cell for cell in cells if tag in cell.metadata.get("tags", [])]
 
 
 def build(out, *arguments, **env):
@@ -30,51 +21,6 @@ def build(out, *arguments, **env):
     )
     assert done.returncode == 0, done.stderr
     return done.stdout.splitlines()
-
-
-@each
-def test_stored_whole_and_strict(path):
-    notebook = nbformat.read(path, 4)
-    nbformat.validate(notebook)
-    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
-    for cell in code:
-        assert cell.outputs or not re.search(r"^(print|show|display|Table)\(", cell.source, re.M)
-        assert "nbval" not in (cell.source + str(cell.metadata)).lower()  # no opting out
-        for output in cell.outputs:
-            text = output.get("text") or output.data["text/plain"]
-            assert output.get("name") != "stderr"
-            assert not re.search(r"\.\.\.|0x[0-9a-f]{6}|<Figure|array\(|np\.float", text)
-            if "image/png" in output.get("data", {}):
-                assert text.startswith("The numbers behind this figure:\n[")
-
-
-@each
-def test_the_frame(path):
-    cells = nbformat.read(path, 4).cells
-    assert re.match(r"# .*\?$", cells[0].source, re.M)
-    for cell in cells:
-        for link in re.findall(r"\]\(([^:)]+)\)", cell.source * (cell.cell_type == "markdown")):
-            assert (path.parent / link).exists()
-    (parameters,) = tagged(cells, "parameters")
-    values, paper = {}, Scenario().parameters
-    exec(parameters.source, {}, values)
-    assert values["figures_dir"] is None
-    assert all(values[key] == paper[key] for key in values.keys() & paper.keys())
-    if path.name[:2] in ("03", "04", "05"):
-        assert values.keys() == paper.keys() | {"figures_dir"}
-
-
-@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
-def test_exercises_have_folded_solutions(path):
-    cells = nbformat.read(path, 4).cells
-    exercises = sum(cell.source.startswith("### Exercise ") for cell in cells)
-    solutions = tagged(cells, "solution")
-    assert exercises >= 2
-    assert [cell.cell_type for cell in solutions] == ["markdown", "code", "markdown"] * exercises
-    # Running a cell unfolds its output, so each solution also sits under a collapsed heading.
-    assert all(cell.metadata["jp-MarkdownHeadingCollapsed"] for cell in solutions[::3])
-    assert all(cell.metadata.jupyter.source_hidden and cell.outputs for cell in solutions[1::3])
 
 
 def test_the_committed_tables_are_fresh(tmp_path):
@@ -127,9 +73,10 @@ def test_another_shop_gives_the_same_bytes_whatever_the_users_settings(tmp_path)
                 for cell in lesson
             ]
         )
-        assert "*8.8*" in words  # in the table of parameters
-        assert not re.search(r"7\.029|9\.867|28\.76|\d printed", words)
-        assert "figures_dir" not in tagged(cells, "injected-parameters")[0].source
+        assert "lam = 8.8 " in words
+        assert "lam = 8 " not in words
+        assert not re.search(r"7\.029|9\.867|28\.[78]|\d printed|In the paper's shop", words)
+        assert re.findall("figures_dir = \\w+", words) == ["figures_dir = None"]
 
 
 def test_plain_papermill_reads_spellings_and_saves_nothing(tmp_path):

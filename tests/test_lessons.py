@@ -1,0 +1,119 @@
+"""How the lessons read: their frame, what is folded, and the numbers in their prose."""
+
+import ast
+import re
+from collections import Counter
+
+import nbformat
+import pytest
+
+from psq.build.sources import lessons
+from psq.scenario import Scenario
+from tests.conftest import ROOT
+
+PATHS = list(lessons())
+WITH_EXERCISES = [path for path in PATHS if path.name[:2] not in ("00", "06", "07")]
+each = pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
+
+
+def read(path):
+    return nbformat.read(path, 4).cells
+
+
+def tagged(cells, tag):
+    return [cell for cell in cells if tag in cell.metadata.get("tags", [])]
+
+
+def declared(cells):
+    (parameters,) = tagged(cells, "parameters")
+    return {line.targets[0].id for line in ast.parse(parameters.source).body}
+
+
+def outputs(cells):
+    return [output for cell in cells for output in cell.get("outputs", [])]
+
+
+@each
+def test_the_frame(path):
+    cells = read(path)
+    assert re.match(r"# .*\?$", cells[0].source, re.M)
+    before_code = cells[: cells.index(tagged(cells, "parameters")[0])]
+    assert {cell.cell_type for cell in before_code} == {"markdown"}
+    assert any(cell.source.startswith("## ") for cell in before_code)  # the first idea
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    for link in re.findall(r"\]\(([^:)#]+)[)#]", prose):
+        assert (path.parent / link).exists()
+    assert not re.search("JupyterLab|GitHub|Run All|cells hidden|[Cc]lick", prose)
+    if path.name[:2] in ("03", "04", "05"):
+        assert declared(cells) >= {*Scenario().parameters, "figures_dir"}
+
+
+@each
+def test_parameters_are_handed_over_by_name(path):
+    cells = read(path)
+    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+    assert not re.search(r"\b(globals|locals|vars)\(\)", code)
+    read_as_numbers = set()
+    for node in ast.walk(ast.parse(code)):
+        if isinstance(node, ast.Assign) and ast.unparse(node.value).startswith("as_numbers("):
+            names = [name.id for name in node.targets[0].elts]
+            assert [(k.arg, k.value.id) for k in node.value.keywords] == [(x, x) for x in names]
+            read_as_numbers.update(names)
+    assert read_as_numbers == declared(cells) - {"figures_dir"}
+
+
+@each
+def test_only_the_mathematics_stands_open(path):
+    cells = [cell for cell in read(path) if cell.cell_type == "code"]
+    folded = tagged(cells, "hide-input")
+    for cell in cells:
+        assert cell.metadata.get("jupyter") == ({"source_hidden": True} if cell in folded else None)
+        if cell in folded:
+            assert re.match("# [A-Z]", cell.source), cell.source
+        elif not tagged([cell], "parameters"):
+            assert not re.search(r"plt\.|\b(show|Table|matrix|save_\w+)\(", cell.source)
+            steps = [x for x in cell.source.splitlines() if x and not re.match("import|from", x)]
+            assert len(steps) <= 12, cell.source
+
+
+@each
+def test_each_picture_has_alt_text(path):
+    pictures = [o for o in outputs(read(path)) if "image/png" in o.get("data", {})]
+    assert pictures
+    assert all(len(o.metadata["image/png"]["alt"].split()) >= 10 for o in pictures)
+
+
+@pytest.mark.parametrize("path", WITH_EXERCISES, ids=lambda path: path.stem)
+def test_each_solution_lies_under_one_collapsed_heading(path):
+    # Running a cell unfolds its output, but a collapsed heading stays shut.
+    cells, headings, inside = read(path), Counter(), False
+    for cell in cells:
+        if cell.cell_type == "markdown" and cell.source.startswith("#"):
+            headings[cell.source.split()[1]] += 1
+            inside = cell.source.startswith("#### Solution ")
+            assert cell.metadata.get("jp-MarkdownHeadingCollapsed", False) == inside
+        assert bool(tagged([cell], "solution")) == inside
+    assert headings["Exercise"] == headings["Solution"] >= 2
+
+
+@each
+def test_the_numbers_in_the_prose_are_ones_that_the_notebook_computes(path):
+    cells = read(path)
+    texts = [o.get("text") or o.data["text/plain"] for o in outputs(cells)]
+    shown = " ".join(text for text in texts if not text.startswith("The numbers behind"))
+    shown += tagged(cells, "parameters")[0].source
+    computed = [float(x) for x in re.findall(r"\d+(?:\.\d+)?", shown)]
+    findings = [cell for cell in cells if cell.source.startswith(("In the paper's", "# Do the"))]
+    for cell in findings:
+        for typed in re.findall(r"\d+\.\d+|\d+(?=%)|\d{3,}", cell.source):
+            half = 0.5 * 10 ** -len(typed.partition(".")[2]) + 1e-12
+            assert any(abs(x - float(typed)) <= half for x in computed), f"{typed}: {cell.source}"
+
+
+def test_the_scorecard_opens_with_the_tally_that_it_reaches():
+    opening = read(ROOT / "notebooks" / "06-scorecard.ipynb")[0].source
+    rows = (ROOT / "figures" / "scorecard.md").read_text(encoding="utf-8").splitlines()
+    tally = Counter(row.split("|")[-2].strip(" *") for row in rows if row.startswith("|"))
+    counts = [tally[verdict] for verdict in ("Confirmed", "Differs", "Caveat", "Not checked")]
+    sentence = "Of our {} checks, {} are confirmed, {} differs, {} are caveats and {} could not"
+    assert sentence.format(sum(counts), *counts) in opening

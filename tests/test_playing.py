@@ -1,0 +1,107 @@
+"""The notebooks in a kernel, as people use them: run twice, out of order, and copied long ago."""
+
+import copy
+import functools
+import os
+import re
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_notebook
+
+from psq.build.kernels import Kernels
+from psq.build.sources import notebooks
+from psq.scenario import Scenario
+from tests.conftest import ROOT
+
+LESSONS = {path.stem: path for path in notebooks(scenario=False)}
+RELEASES = ["3b1fcec"]  # the commit of each release, whose notebooks readers have kept
+# What a student's scratch cell may leave behind, under every name that some notebook declares.
+STRAY = dict.fromkeys(Scenario().inputs, 3) | {"fresh_share": 0.5, "n": 1, "wage": 1, "seed": 9}
+
+
+def shown(cell):
+    """Return a cell's output as the reader gets it. A widget's id differs every time."""
+    printed = "".join(o.text for o in cell.outputs if o.get("name") == "stdout")
+    bundles = [o.data for o in cell.outputs if "data" in o]
+    return printed, [{k: v for k, v in data.items() if "widget" not in k} for data in bundles]
+
+
+def execute(cells, folder):
+    cells = [
+        new_code_cell(cell) if isinstance(cell, str) else copy.deepcopy(cell) for cell in cells
+    ]
+    for k, cell in enumerate(cells):
+        cell.id, cell.metadata = f"c{k}", nbformat.NotebookNode()
+    return Kernels(timeout=300).run(nbformat.writes(new_notebook(cells=cells)), {}, folder).cells
+
+
+def code_cells(text):
+    return [cell for cell in nbformat.reads(text, 4).cells if cell.cell_type == "code"]
+
+
+def play(path, folder):
+    """Return each cell, and its output in a first run, a second, and when it is then run alone."""
+    cells = code_cells(path.read_text(encoding="utf-8"))
+    for cell in cells:  # a short simulation shows the same faults
+        cell.source = cell.source.replace("customers = 200_000", "customers = 5_000")
+    scratch = f"globals().update({STRAY!r})"
+    alone = [step for cell in cells for step in ("globals().update(_after)", cell)]
+    done = execute([*cells, scratch, *cells, "_after = dict(globals())", *alone], folder)
+    count = len(cells)
+    runs = done[:count], done[count + 1 : 2 * count + 1], done[2 * count + 3 :: 2]
+    return list(zip(cells, *(map(shown, run) for run in runs), strict=True))
+
+
+@pytest.fixture(scope="module")
+def side_by_side(tmp_path_factory):
+    """Yield a function that starts a job for each item, on every core, and returns the futures."""
+    pool = ThreadPoolExecutor(os.cpu_count())
+    yield lambda job, items: {
+        name: pool.submit(job, item, tmp_path_factory.mktemp("play"))
+        for name, item in items.items()
+    }
+    pool.shutdown(cancel_futures=True)
+
+
+@pytest.fixture(scope="module")
+def played(side_by_side):
+    return side_by_side(play, LESSONS)
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_a_second_run_gives_the_same_output_whatever_is_left_lying_about(played, name):
+    for cell, first, second, _ in played[name].result():
+        assert second == first, cell.source
+    assert any(first != ("", []) for _, first, _, _ in played[name].result())
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_any_one_cell_run_again_gives_the_same_output(played, name):
+    for cell, first, _, alone in played[name].result():
+        assert alone == first, cell.source
+
+
+def words(cell):
+    """Return the text that a cell shows, less what is meant for nbval or stands in for sliders."""
+    printed, bundles = shown(cell)
+    stand_in = re.compile("The numbers behind this figure|Sliders appear here")
+    texts = [data["text/plain"] for data in bundles]
+    return printed, [found[0] if (found := stand_in.match(text)) else text for text in texts]
+
+
+@pytest.mark.parametrize("commit", RELEASES)
+def test_a_readers_copy_of_a_released_notebook_still_gives_its_output(side_by_side, commit):
+    git = functools.partial(subprocess.run, cwd=ROOT, capture_output=True, encoding="utf-8")
+    if not (ROOT / ".git").exists() or git(["git", "cat-file", "-e", commit]).returncode:
+        assert not os.environ.get("CI"), f"the history is needed, as far back as {commit}"
+        pytest.skip("the released notebooks are read from git, and this copy has no history")
+    listed = git(["git", "ls-tree", "--name-only", commit, "notebooks/"]).stdout.split()
+    paths = [path for path in listed if path.endswith(".ipynb")]
+    kept = {path: code_cells(git(["git", "show", f"{commit}:{path}"]).stdout) for path in paths}
+    assert len(kept) >= 11
+    for path, future in side_by_side(execute, kept).items():
+        for then, now in zip(kept[path], future.result(), strict=True):
+            assert words(now) == words(then), f"{path}: {then.source}"
