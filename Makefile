@@ -1,8 +1,10 @@
 # Written for GNU Make 3.81, which macOS ships. Paths are relative: the clone's may hold a space.
 
-.PHONY: all test test-browser bench lab refresh clean help check-python
+EXTRAS = lab test browser bench site
+.PHONY: all test test-browser bench site lab refresh clean help new-venv check-python
+.PHONY: $(addprefix check-,$(EXTRAS))
 .DELETE_ON_ERROR:
-.NOTPARALLEL:  # two installs must not share .venv; -j still runs notebooks side by side
+.NOTPARALLEL:  # two installs must not share .venv; notebooks still run side by side
 
 # A user's text reaches a command only through the environment, so nothing expands it.
 override SCENARIO := $(value SCENARIO)
@@ -11,66 +13,100 @@ ifeq ($(origin TIMEOUT),command line)
 export PSQ_TIMEOUT := $(value TIMEOUT)
 unexport TIMEOUT
 endif
+ifeq ($(origin JOBS),command line)
+export PSQ_JOBS := $(value JOBS)
+unexport JOBS
+endif
 
+# $(call ready,EXTRAS) is what a target needs first: .venv with those extras, or a check of PYTHON.
 ifeq ($(origin PYTHON),command line)
 export PSQ_PYTHON := $(value PYTHON)
 unexport PYTHON
-ready = check-python
+ready = check-python $(addprefix check-,$(1))
 else
 export PSQ_PYTHON := .venv/bin/python
-ready = .venv/.$(1)
+ready = .venv/.base $(addprefix .venv/.,$(filter-out lab test,$(1)))
+# A .venv is made again if its Python has gone, or if we set it up for another Python or folder.
+STALE := $(shell test ! -d .venv || { .venv/bin/python -c '' && { test ! -e .venv/.base || { \
+	.venv/bin/python -c 'import pip' && { ! grep -q '^command' .venv/pyvenv.cfg || \
+	grep -qF " $$(cd .venv && pwd -P)" .venv/pyvenv.cfg; }; }; }; } 2>/dev/null || echo new-venv)
 endif
 RUN = "$$PSQ_PYTHON" -m
 INSTALL = .venv/bin/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+NEW_ENOUGH = python3 -c 'import sys; sys.exit("psq needs Python 3.11 or later as python3" if sys.version_info < (3, 11) else 0)'
+
+# What the tools would keep in an unwritable home folder goes to build/.
+ifneq ($(shell test -w "$$HOME" && echo yes),yes)
+export XDG_CACHE_HOME := $(CURDIR)/build/.home/cache
+export MPLCONFIGDIR := $(CURDIR)/build/.home/matplotlib
+export IPYTHONDIR := $(CURDIR)/build/.home/ipython
+export JUPYTER_CONFIG_DIR := $(CURDIR)/build/.home/jupyter
+export JUPYTER_DATA_DIR := $(CURDIR)/build/.home/jupyter
+endif
 
 # Kernels import this checkout's psq, and this environment's kernel wins over the user's own.
 KERNELS = PYTHONPATH="$$PWD$${PYTHONPATH:+:$$PYTHONPATH}" JUPYTER_PREFER_ENV_PATH=1
 # The stored outputs are compared without the user's IPython and matplotlib settings.
 PLAIN = IPYTHONDIR="$$PWD/build/.ipython" MATPLOTLIBRC="$$PWD/psq/display/psq.mplstyle" \
 	OPENBLAS_NUM_THREADS=1
+# Only our own files are tested: a reader's, in notebooks/ or here, are no fault.
+LESSONS = $(shell sed -n 's|^\([[:alnum:]][^:]*\):.*|notebooks/\1.ipynb|p' notebooks/lessons.yml)
+OURS = psq tests docs $(LESSONS)
 
-all: $(call ready,base)  ## rebuild figures/; with SCENARIO=shop.yml, build/shop/ instead
+all: $(call ready,)  ## rebuild figures/; with SCENARIO=shop.yml, build/shop/ instead
 	@$(RUN) psq.build.make
 
-test: $(call ready,base)  ## ruff, mypy, pytest and nbval
-	$(RUN) ruff check .
-	$(RUN) ruff format --check .
+test: $(call ready,test)  ## the stored notebooks, ruff, mypy, pytest and nbval
+	$(RUN) pytest -q -rN tests/test_stored.py
+	$(RUN) ruff check $(OURS)
+	$(RUN) ruff format --check $(OURS)
 	$(RUN) mypy
-	$(KERNELS) $(RUN) pytest -q
-	$(KERNELS) $(PLAIN) $(RUN) pytest -q --nbval --nbval-current-env --nbval-cell-timeout=120 notebooks
+	$(KERNELS) $(RUN) pytest -q --ignore=tests/test_stored.py
+	$(KERNELS) $(PLAIN) $(RUN) pytest -q --nbval --nbval-current-env --nbval-cell-timeout=120 $(LESSONS) \
+		|| { echo "A lesson does not give its stored outputs. If you meant that, run: make refresh"; exit 1; }
 
-test-browser: $(call ready,browser)  ## drive the explorer in Chromium, which must be on PATH
-	$(KERNELS) $(RUN) pytest -q tests/browser/test_lab.py
+test-browser: $(call ready,lab test browser site)  ## drive the notebooks and the book in Chromium
+	$(KERNELS) $(RUN) pytest -q -o addopts= tests/browser
 
-bench: $(call ready,bench)  ## measure speed, accuracy and memory beside peers
+bench: $(call ready,lab test bench browser)  ## measure speed, accuracy and memory beside peers
 	@OPENBLAS_NUM_THREADS=1 $(RUN) tests.bench
 
-lab: $(call ready,base)  ## open JupyterLab on the first notebook
+site: $(call ready,site)  ## build the web book, in build/site/
+	@$(RUN) docs.site
+
+lab: $(call ready,lab)  ## open JupyterLab on the first notebook
 	$(KERNELS) $(RUN) jupyterlab --ServerApp.root_dir=. $$([ "$$(id -u)" = 0 ] && echo --allow-root) \
 		notebooks/00-start-here.ipynb
 
-refresh: $(call ready,base)  ## rewrite the outputs stored in notebooks/, and figures/
+refresh: $(call ready,)  ## rewrite the outputs stored in notebooks/, and figures/
 	@$(RUN) psq.build.make refresh
 
 clean:  ## remove build/ and the caches; figures/ and .venv/ stay
 	rm -rf build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
-	find psq tests -name __pycache__ -prune -exec rm -rf {} +
+	find psq tests docs -name __pycache__ -prune -exec rm -rf {} +
 
 help:  ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-13s %s\n", $$1, $$2}' Makefile
-	@echo "Settings: PYTHON=python uses that environment, not .venv; TIMEOUT=seconds limits a cell."
+	@echo "Settings: PYTHON=python uses that environment, not .venv; TIMEOUT=seconds limits a cell;"
+	@echo "JOBS=1 runs one notebook at a time, not one on each core."
 
 check-python:
 	@"$$PSQ_PYTHON" -c 'import sys, importlib.util as u; sys.exit(0 if all(map(u.find_spec, ["numpy", "scipy", "yaml", "papermill"])) else sys.executable + " lacks what environment.yml lists. Leave PYTHON out to use .venv.")'
 
-.venv/.base: pyproject.toml constraints.txt
+$(addprefix check-,$(EXTRAS)): check-%: check-python
+	@$(RUN) psq.build.make require $*
+
+new-venv:
+	@$(NEW_ENOUGH)
+	@echo "The Python of .venv has gone, or this folder was moved: .venv is made again."
+	@rm -rf .venv
+
+.venv/.base: pyproject.toml constraints.txt $(STALE)
 	@echo "Setting up .venv from constraints.txt. This takes a minute or two, once."
-	@.venv/bin/python -m pip --version >/dev/null 2>&1 || { \
-		python3 -c 'import sys; sys.exit("psq needs Python 3.11 or later as python3" if sys.version_info < (3, 11) else 0)' \
-		&& python3 -m venv .venv; }
+	@.venv/bin/python -m pip --version >/dev/null 2>&1 || { $(NEW_ENOUGH) && python3 -m venv .venv; }
 	@$(INSTALL) -e ".[lab,test]"
 	@touch $@
 
-.venv/.browser .venv/.bench: .venv/.%: .venv/.base
+.venv/.browser .venv/.bench .venv/.site: .venv/.%: .venv/.base
 	$(INSTALL) -e ".[$*]"
 	@touch $@

@@ -5,74 +5,40 @@ import json
 import os
 import shutil
 import signal
-import subprocess
 import sys
 import time
 
 import nbformat
 import pytest
-from nbformat.v4 import new_code_cell, new_notebook
+from nbconvert import ScriptExporter
+from nbformat.v4 import new_code_cell, new_markdown_cell
 
-from psq.build.make import options
-from tests.conftest import ROOT, contents, outside_make
+from psq.build.builder import cores
+from psq.build.results import Results
+from psq.build.scenario_file import load_scenario
+from tests.checkout import Checkout
+from tests.conftest import ROOT, contents
 
-SAVE = """from pathlib import Path
-Path(figures_dir).mkdir()
-Path(figures_dir, "{}.txt").write_text(str(lam))
-"""
 HANG = """
 import os, time
 Path({!r}).write_text(str(os.getpid()))
 time.sleep(600)
 """
+ALL = ["01-a", "03-b", "04-c"]
 
 
-class Checkout:
-    def __init__(self, root):
-        self.root = root
-        shutil.copytree(ROOT / "psq", root / "psq", ignore=shutil.ignore_patterns("__pycache__"))
-        shutil.copy(ROOT / "Makefile", root)
-        (root / "notebooks").mkdir()
-        self.write("01-a")
-        self.write("03-b", "from psq.paper import (\n    shapes,\n)")
-        self.write("04-c")
-
-    def write(self, name, more=""):
-        cells = [new_code_cell("lam = 8\nfigures_dir = None", metadata={"tags": ["parameters"]})]
-        cells.append(new_code_cell(SAVE.format(name) + more))
-        metadata = {"kernelspec": {"name": "python3", "display_name": "", "language": "python"}}
-        nbformat.write(
-            new_notebook(cells=cells, metadata=metadata), self.root / "notebooks" / f"{name}.ipynb"
-        )
-
-    def start(self, *command):
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-        return subprocess.Popen(
-            command, cwd=self.root, env=outside_make(), start_new_session=True, **pipes
-        )
-
-    def finish(self, process, fails=False):
-        self.said = process.communicate(timeout=120)[0]
-        assert (process.returncode != 0) == fails, self.said
-        assert "Traceback" not in self.said
-        return sorted(
-            line.split()[1][:4] for line in self.said.splitlines() if line.startswith("[")
-        )
-
-    def make(self, *arguments, fails=False):
-        """Return the notebooks that were run."""
-        return self.finish(self.start("make", f"PYTHON={sys.executable}", *arguments), fails)
-
-    def psq(self, *arguments, fails=False):
-        return self.finish(self.start(sys.executable, "-m", "psq", "build", *arguments), fails)
-
-    def results(self):
-        return contents(self.root / "figures") | contents(self.root / "build")
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    checkout = Checkout(tmp_path_factory.mktemp("built") / "clone").create()
+    checkout.env["HOME"] = os.path.join(os.devnull, "nobody")  # not even root can write there
+    assert checkout.make() == ALL
+    return checkout
 
 
 @pytest.fixture
-def checkout(tmp_path):
-    return Checkout(tmp_path / "a {b} clone")
+def checkout(built, tmp_path):
+    """A checkout in which make has been run."""
+    return Checkout(shutil.copytree(built.root, tmp_path / "a {b} clone"))
 
 
 def is_running(pid):
@@ -83,26 +49,78 @@ def is_running(pid):
 
 
 def test_only_what_changed_is_rerun(checkout):
-    assert checkout.make("-j2") == ["01-a", "03-b", "04-c"]
+    (checkout.root / "psq" / "solver.py").touch()
     assert checkout.make() == []
     checkout.write("04-c", "# an edit")
     assert checkout.make() == ["04-c"]
     (checkout.root / "figures" / "01-a.txt").unlink()
-    assert checkout.make() == ["01-a"]
-    (checkout.root / "figures" / "01-a.txt").write_text("tampered")
-    assert checkout.make() == ["01-a"]
-    for helper in ("paper/shapes.py", "paper/table1.csv", "solver.py"):
-        with (checkout.root / "psq" / helper).open("a") as file:
-            file.write("\n")
-        assert checkout.make() == ["03-b"]
+    (checkout.root / "figures" / "03-b.txt").write_text("tampered")
+    assert checkout.make() == ["01-a", "03-b"]
+    (checkout.root / "psq" / "display" / "more.js").write_text("// any file of psq counts")
+    assert checkout.make() == ALL
     shutil.rmtree(checkout.root / "build")  # as in a fresh clone, where only figures/ is there
-    assert checkout.make("-j2") == ["01-a", "03-b", "04-c"]
+    assert checkout.make() == ALL
+
+
+def test_notebooks_run_side_by_side_unless_told_not_to(checkout):
+    """Each notes when it ran. Told to meet, it waits for the other to begin."""
+    meet = """import os, time
+log = Path({!r})
+def note(word):
+    with log.open("a") as file:
+        file.write(word)
+note("(")
+while os.environ["MEET"] and log.read_text().count("(") < 2:
+    time.sleep(0.01)
+time.sleep(0.5)
+note(")")
+"""
+    log = checkout.root / "log"
+    for name in ("03-b", "04-c"):
+        checkout.write(name, meet.format(str(log)))
+    checkout.env["MEET"] = "yes" * (cores() > 1)
+    checkout.make("TIMEOUT=60")
+    assert log.read_text() == ("(())" if cores() > 1 else "()()")
+    log.unlink()
+    checkout.env["MEET"] = ""
+    assert checkout.make("-B", "-j2", "JOBS=1") == ALL
+    assert log.read_text() == "()()"
+    checkout.make("JOBS=many", fails=True)
+    assert "JOBS must be a whole number above 0, not 'many'" in checkout.said
+
+
+def test_a_readers_values_and_copies_change_nothing(checkout):
+    good = checkout.results()
+    checkout.write("04-c", parameters="lam = 7  # λ")
+    checkout.write("01-a", parameters="lam = 8  # λ\nn = 5")
+    copies = ["03-b copy", "03-b-Copy1", "04-mine", "Untitled"]
+    for name in copies:
+        checkout.write(name, "1 / 0")
+    assert checkout.make("-B") == ALL
+    assert checkout.results() == good
+    skipped, first, second = checkout.said.splitlines()[:3]
+    assert all(f"{name}.ipynb" in skipped for name in copies)
+    assert first.startswith("`n = 5` in 01-a.ipynb is set aside")
+    assert second.startswith("`lam = 7` in 04-c.ipynb is set aside")
+    assert "`lam: 7` in shop.yml and run `make SCENARIO=shop.yml`" in second
+    assert "lam = 7" in checkout.read("notebooks/04-c").cells[0].source
+
+
+def test_a_table_that_is_not_the_papers_leaves_every_figure_alone(checkout):
+    good = checkout.results()
+    table = (ROOT / "figures" / "table2.csv").read_text().replace("\n0,21.", "\n0,22.")
+    checkout.write("01-a", "Path(figures_dir, '01-a.txt').write_text('newer')")
+    checkout.write("04-c", f"Path(figures_dir, 'table2.csv').write_text({table!r})")
+    assert checkout.make("JOBS=1", fails=True) == ["01-a", "04-c"]
+    assert "table2.csv agrees with 10 of the 11 printed savings" in checkout.said
+    assert checkout.results() == good
+    checkout.psq("--out", "out", "--set", "lam=7")  # another shop is not held to print
 
 
 def test_a_scenario_builds_aside_and_its_name_stays_text(checkout):
     name = 'it\'s $(shell touch hit) `touch hit` "x"'
     (checkout.root / f"{name}.yml").write_text("lam: 7")
-    before = contents(checkout.root / "notebooks")
+    before = contents(checkout.root / "notebooks") | contents(checkout.root / "figures")
     assert checkout.make(f"SCENARIO={name}.yml") == ["03-b", "04-c"]
     assert checkout.make(f"SCENARIO={name}.yml") == []
     (checkout.root / f"{name}.yml").write_text("lam: 6")
@@ -113,8 +131,7 @@ def test_a_scenario_builds_aside_and_its_name_stays_text(checkout):
     assert (out / "figures" / "03-b.txt").read_text() == "6.0"
     assert record["parameters"]["lam"] == 6
     assert {"python", "psq", "numpy", "papermill"} <= set(record["versions"])
-    assert contents(checkout.root / "notebooks") == before
-    assert not (checkout.root / "figures").exists()
+    assert contents(checkout.root / "notebooks") | contents(checkout.root / "figures") == before
     assert not (checkout.root / "hit").exists()
 
 
@@ -127,19 +144,16 @@ def test_a_scenario_builds_aside_and_its_name_stays_text(checkout):
     ],
 )
 def test_a_failure_keeps_the_last_good_results(checkout, code, message):
-    checkout.make("-j2")
     good = checkout.results()
     checkout.write("03-b", f"Path(figures_dir, '03-b.txt').write_text('half')\n{code}")
-    for _ in range(2):
-        assert checkout.make(fails=True) == ["03-b"]
-        assert "03-b.ipynb failed" in checkout.said
-        assert message in checkout.said
-        assert checkout.results() == good
+    assert checkout.make(fails=True) == ["03-b"]
+    assert "03-b.ipynb failed" in checkout.said
+    assert message in checkout.said
+    assert checkout.results() == good  # build.json too, so the next make tries again
 
 
 @pytest.mark.parametrize("how", ["timeout", "SIGINT", "SIGTERM"])
 def test_a_hang_leaves_no_kernel_running(checkout, how):
-    checkout.make("-j2")
     good, pid = checkout.results(), checkout.root / "pid"
     checkout.write("03-b", HANG.format(str(pid)))
     process = checkout.start(
@@ -184,23 +198,90 @@ def test_a_users_notebook_is_not_overwritten(checkout):
     assert "psq's own notebooks" in checkout.said
 
 
-def test_refresh_stores_the_outputs(checkout):
-    checkout.write("04-c", "print('a', end='', flush=True)\nprint('b')")
-    checkout.make("refresh", "-j2")
-    stored = nbformat.read(checkout.root / "notebooks" / "04-c.ipynb", 4)
-    assert [[output.text for output in cell.outputs] for cell in stored.cells] == [[], ["ab\n"]]
+def test_results_of_the_first_release_are_rebuilt_in_place(checkout):
+    out = checkout.root / "out"
+    for name, text in json.loads((ROOT / "tests/data/results-0.1.json").read_bytes()).items():
+        (out / name).parent.mkdir(parents=True, exist_ok=True)
+        (out / name).write_bytes(text.encode())
+    old = json.loads((out / "notebooks" / "build.json").read_bytes())
+    opened = Results(out / "figures", out / "notebooks")
+    assert opened.settings | {"notebooks": opened.entries} == old
+
+    checkout.list("03-b: {}")
+    checkout.write("03-b", "# rewritten since")
+    assert checkout.psq("--out", "out", "--set", "lam=7") == ["03-b"]
+    assert contents(out).keys() == {
+        "figures/03-b.txt",
+        "notebooks/03-b.ipynb",
+        "notebooks/build.json",
+    }
+    new = json.loads((out / "notebooks" / "build.json").read_bytes())
+    assert (new.keys(), new["parameters"]) == (old.keys(), old["parameters"])
 
 
-@pytest.mark.parametrize(
-    ("flags", "expected"),
-    [
-        ("", (1, False)),
-        ("Bs -j3 --jobserver-auth=3,4", (3, True)),
-        (" --jobserver-fds=3,4 -j", (os.cpu_count(), False)),
-        (" -- SCENARIO=B\\ -j9.yml", (1, False)),
-        ("SCENARIO=Bakery.yml", (1, False)),
-        ("PSQ_B=1", (1, False)),
-    ],
-)
-def test_makes_flags(flags, expected):
-    assert options(flags) == expected
+def test_a_scenarios_notebook_states_its_values_once_and_nothing_of_the_paper(checkout):
+    checkout.write(
+        "03-b",
+        "assert 'alpha' not in globals()",
+        new_markdown_cell("In the paper's shop, the best shelf holds 5."),
+        new_code_cell("1 / 0", metadata={"tags": ["paper-only"]}),
+        new_markdown_cell("[a](01-a.ipynb), [c](04-c.ipynb#x), [d](../docs/x.md#y), $E[X](1)$"),
+    )
+    checkout.psq("--out", "out", "--set", "lam=7,5", "--set", "alpha=9")
+    first, _, last = checkout.read("out/notebooks/03-b").cells
+    assert first.source == "lam = 7.5  # λ\nfigures_dir = None"
+    assert last.source == "a, [c](04-c.ipynb#x), d, $E[X](1)$"
+
+
+def test_a_day_ends_with_its_plan_even_if_the_steady_shop_is_overloaded(checkout):
+    def advice(code):
+        return new_code_cell(f"print({code})", metadata={"tags": ["advice"]})
+
+    checkout.list("03-b: {}", "04-c: {}", "11-d: {arrivals: [1], theta: 0.25}")
+    checkout.write("04-c", "", advice("'steady'"))
+    day = 'lam = 8\narrivals = [1]\nstarts = "08:00"\ntheta = 0.25\nshelf_life = None'
+    checkout.write("11-d", "", advice("arrivals, starts, theta, shelf_life"), parameters=day)
+
+    def build(*settings):
+        return checkout.psq("--out", "out", *(f"--set={setting}" for setting in settings))
+
+    assert build("arrivals=3 9.5", "shelf_life=4", "starts=7") == ["03-b", "04-c", "11-d"]
+    assert checkout.said.endswith("\n[3, 9.5] 07:00 None 4\n")
+    assert "steady" not in checkout.said
+    assert build("arrivals=30 40", "theta=0.5") == ["11-d"]
+    assert load_scenario(None, ["arrivals=30 40", "theta=0.5"]).overload in checkout.said
+    assert checkout.said.endswith("\n[30, 40] 08:00 0.5 None\n")
+    assert contents(checkout.root / "out" / "figures").keys() == {"11-d.txt"}
+    assert build("theta=0.5") == ["03-b", "04-c"]
+    assert checkout.said.endswith("\nsteady\n")
+
+
+def test_refresh_stores_the_outputs_and_loses_nothing(checkout):
+    folded = {"tags": ["hide-input"], "jupyter": {"source_hidden": True}}
+    alt = {"image/png": {"alt": "a dot"}}
+    picture = f"display({{'image/png': 'AA==', 'text/plain': 'dot'}}, raw=True, metadata={alt})"
+    checkout.write(
+        "04-c",
+        "print('a', end='', flush=True)\nprint('b')",
+        new_code_cell(picture, metadata=folded),
+        new_markdown_cell("See [the docs](../docs/x.md)."),
+        "",
+        parameters="lam = 7  # λ",
+    )
+    notebooks = checkout.root / "notebooks"
+    (notebooks / "04-c-yours1.ipynb").write_text("from an earlier refresh")
+    mine = (notebooks / "04-c.ipynb").read_bytes()
+    checkout.make("refresh")
+    assert "with `lam = 7`, is kept as notebooks/04-c-yours2.ipynb" in checkout.said
+    assert (notebooks / "04-c-yours2.ipynb").read_bytes() == mine
+    assert (notebooks / "04-c-yours1.ipynb").read_text() == "from an earlier refresh"
+
+    stored = checkout.read("notebooks/04-c")
+    parameters, printing, drawing, text = stored.cells
+    assert parameters.source == "lam = 8  # λ\nfigures_dir = None"
+    assert [output.text for output in printing.outputs] == ["ab\n"]
+    assert (drawing.metadata, drawing.outputs[0].metadata) == (folded, alt)
+    assert text.source == "See [the docs](../docs/x.md)."
+    assert ScriptExporter().from_notebook_node(stored)[1]["output_extension"] == ".py"
+    assert "version" not in stored.metadata.language_info
+    assert checkout.make() == []

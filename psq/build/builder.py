@@ -1,16 +1,20 @@
 """One build: find what is out of date, run it aside, and put the results in place."""
 
+import json
+import os
 import signal
 import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from psq.build import BuildError, sources
+from psq.build import BuildError, printed, sources
+from psq.build.lesson import Lesson, to_build
 from psq.build.results import Result, Results
 from psq.scenario import Scenario
 
@@ -37,100 +41,111 @@ def _on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
             signal.signal(number, handler)
 
 
+def cores() -> int:
+    """Return the number of cores that this process may use."""
+    allowed = getattr(os, "sched_getaffinity", None)  # macOS and Windows have none
+    return len(allowed(0)) if allowed else os.cpu_count() or 1
+
+
 def _run_all(
-    todo: dict[Path, str],
-    parameters: dict[str, Any],
+    todo: list[tuple[Lesson, str]],
     names: list[str],
+    is_paper: bool,
     publish: Callable[[list[Result]], None],
     jobs: int,
     timeout: int,
 ) -> None:
-    """Run each notebook in a folder of its own, and call `publish` with all that have finished."""
-    import nbformat  # these take a second to import, which a build with nothing to do is spared
-
-    from psq.build.kernels import Kernels
+    """Run each lesson in a folder of its own, and call `publish` if every one ends well."""
+    from psq.build.kernels import Kernels  # slow imports, which a build with no work is spared
     from psq.build.tidy import summary, tidy
 
     kernels, problems = Kernels(timeout), []
 
-    def run(number: int, path: Path) -> Result | None:
+    def run(number: int, lesson: Lesson, mark: str) -> Result | None:
+        name = lesson.path.name
         if kernels.stopped.is_set():
             return None
-        _say(f"[{number}/{len(todo)}] {path.name}")
+        _say(f"[{number}/{len(todo)}] {name}")
         try:
-            with tempfile.TemporaryDirectory(prefix="psq-") as name:
-                folder, notebook = Path(name), nbformat.read(path, as_version=4)
-                if not any("parameters" in c.metadata.get("tags", []) for c in notebook.cells):
-                    raise BuildError("has no cell tagged `parameters`")
-                done = kernels.run(notebook, parameters | {"figures_dir": "figures"}, folder)
-                files = {file.name: file.read_bytes() for file in sorted(folder.glob("figures/*"))}
-                return Result(path.name, todo[path], tidy(done, names), files, summary(done))
+            with tempfile.TemporaryDirectory(prefix="psq-") as folder:
+                done = kernels.run(lesson.text, {"figures_dir": "figures"}, Path(folder))
+                files = {f.name: f.read_bytes() for f in sorted(Path(folder).glob("figures/*"))}
+            if is_paper:
+                printed.check(name, files)
+            return Result(name, mark, tidy(done, names), files, summary(done))
         except Exception as error:
             reason = error if isinstance(error, BuildError) else f"cannot be run: {error}"
             if not kernels.stopped.is_set():
-                problems.append(f"{path.name} {reason}")
+                problems.append(f"{name} {reason}")
             elif not problems:
-                problems.append(f"{path.name} was interrupted")
+                problems.append(f"{name} was interrupted")
             kernels.stop()
             return None
 
-    finished: list[Result] = []
+    # The later lessons take longest. Begun first, they leave no core idle at the end.
+    order = todo[::-1] if 1 < jobs < len(todo) else todo
     with _on_interrupt(kernels.stop), ThreadPoolExecutor(jobs) as pool:
         try:
-            for future in as_completed([pool.submit(run, *job) for job in enumerate(todo, 1)]):
-                if result := future.result():
-                    finished.append(result)
-                    publish(finished)
+            futures = [pool.submit(run, number, *job) for number, job in enumerate(order, 1)]
+            finished = [result for future in futures if (result := future.result())]
         finally:
             kernels.stop()
-    if len(finished) < len(todo):
-        problem = problems[0] if problems else "the build was interrupted"
-        raise BuildError(f"{problem}\nThe last good results are kept.")
+        if len(finished) < len(todo):
+            problem = problems[0] if problems else "the build was interrupted"
+            raise BuildError(f"{problem}\nThe last good results are kept.")
+        publish(finished)
+
+
+def _settings(scenario: Scenario | None) -> dict[str, Any]:
+    """Return what build.json says of a build. The keys of a fridge or a day stand if given."""
+    paper, shop = Scenario().inputs, scenario or Scenario()
+    given = {key: value for key, value in shop.inputs.items() if value != paper[key]}
+    return {
+        "built": "a scenario" if scenario else "the paper",
+        "parameters": shop.parameters | given,
+        "versions": sources.versions(),
+    }
+
+
+def _say_what_is_left_out(lessons: list[Lesson], scenario: Scenario | None) -> None:
+    if others := sources.others():
+        _say(f"Skipped, as lessons.yml does not list them: {', '.join(p.name for p in others)}")
+    for lesson in lessons:
+        if lesson.edits:
+            aside = f"{lesson.edited} in {lesson.path.name} is set aside"
+            if scenario:
+                _say(f"{aside}: this build takes its values from the scenario.")
+            else:
+                _say(f"{aside}: this build is the paper's. {lesson.how_to_build()}")
+    if scenario and scenario.overload:
+        _say(scenario.overload)
 
 
 def build(
     results: Results,
     scenario: Scenario | None = None,
     *,
-    jobs: int = 1,
+    jobs: int | None = None,
     timeout: int | None = None,
     force: bool = False,
 ) -> None:
-    """Bring the results up to date: the whole paper, or notebooks 03 to 05 for a scenario."""
-    paths, start = sources.notebooks(scenario=scenario is not None), time.monotonic()
-    if not paths:
-        raise BuildError(f"there are no notebooks in {sources.NOTEBOOKS}")
-    names = [path.name for path in paths]
+    """Bring the results up to date, for the whole paper or for a scenario, or change nothing."""
+    start, lessons, settings = time.monotonic(), to_build(scenario), _settings(scenario)
+    names = [lesson.path.name for lesson in lessons]
     results.require_unchanged(names)
-    settings = {
-        "built": "a scenario" if scenario else "the paper",
-        "parameters": (scenario or Scenario()).parameters,
-        "versions": sources.versions(),
-    }
-    marks = {path: sources.fingerprint(path, settings) for path in paths}
-    todo = {p: mark for p, mark in marks.items() if force or not results.is_current(p.name, mark)}
-    # Tables of two different shops must never stand side by side.
-    together = any(
-        results.settings.get(k, settings[k]) != settings[k] for k in ("built", "parameters")
-    )
-
-    def publish(finished: list[Result]) -> None:
-        if not together:
-            results.publish(finished[-1:], names, settings)
-        elif len(finished) == len(todo):
-            results.publish(finished, names, settings)
-
+    _say_what_is_left_out(lessons, scenario)
+    shared = json.dumps([settings, names, sources.package()])
+    marks = [(lesson, sources.digest(f"{shared}{lesson.text}".encode())) for lesson in lessons]
+    todo = [(x, mark) for x, mark in marks if force or not results.is_current(x.path.name, mark)]
     if todo:
         for folder in (results.figures, results.notebooks):
             folder.mkdir(parents=True, exist_ok=True)
+        publish = partial(results.publish, names=names, settings=settings)
         timeout = timeout or (SCENARIO_TIMEOUT if scenario else PAPER_TIMEOUT)
-        _run_all(todo, scenario.parameters if scenario else {}, names, publish, jobs, timeout)
-        _say(f"Ran {len(todo)} of {len(paths)} notebooks in {time.monotonic() - start:.0f} s.")
+        _run_all(todo, names, scenario is None, publish, jobs or cores(), timeout)
+        _say(f"Ran {len(todo)} of {len(names)} notebooks in {time.monotonic() - start:.0f} s.")
     else:
         _say("Everything is up to date.")
     where = f"Tables and figures are in {results.figures}, notebooks in {results.notebooks}."
-    _say(
-        "\n".join(
-            [where, *results.said("advice")] if scenario else [*results.said("verdict"), where]
-        )
-    )
+    advice, verdicts = results.said("advice")[-1:], results.said("verdict")  # a day's comes last
+    _say("\n".join([where, *advice] if scenario else [*verdicts, where]))

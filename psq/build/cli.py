@@ -73,7 +73,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--scenario", type=_path, metavar="FILE", help="a YAML file of lines such as `lam: 7`")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="override one value")
     add("--out", type=_path, required=True, metavar="DIR", help="gets figures/ and notebooks/")
-    add("--jobs", type=count, default=1, metavar="N", help="notebooks to run at once (1)")
+    add("--jobs", type=count, metavar="N", help="notebooks to run at once (one for each core)")
     limits = f"{PAPER_TIMEOUT} for the paper, {SCENARIO_TIMEOUT} for a scenario"
     add("--timeout", type=count, metavar="SECONDS", help=f"the limit for one cell ({limits})")
     return parser

@@ -8,6 +8,7 @@ import threading
 from pathlib import Path
 from typing import Any
 
+import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
@@ -44,6 +45,8 @@ def _environment(folder: Path) -> dict[str, str]:
     env = {k: v for k, v in os.environ.items() if k not in ("MPLBACKEND", "PYTHONSTARTUP")}
     env |= {"MATPLOTLIBRC": str(folder / "matplotlibrc"), "IPYTHONDIR": str(folder / "ipython")}
     env |= {"LC_ALL": "C", "PYTHONUTF8": "1"}
+    if not os.access(os.path.expanduser("~"), os.W_OK):  # matplotlib would warn of it
+        env.setdefault("MPLCONFIGDIR", str(folder / "matplotlib"))
     # Threads would split sums differently from one machine to the next.
     env |= {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
     if not PACKAGE.joinpath("notebooks").exists():  # a checkout, perhaps not installed
@@ -72,8 +75,9 @@ class Kernels:
             if process := getattr(manager.provisioner, "process", None):
                 process.kill()
 
-    def run(self, notebook: NotebookNode, parameters: dict[str, Any], folder: Path) -> NotebookNode:
-        """Return the executed notebook. `folder` is its working folder."""
+    def run(self, text: str, parameters: dict[str, Any], folder: Path) -> NotebookNode:
+        """Return the notebook that the text holds, executed. `folder` is its working folder."""
+        notebook = nbformat.reads(text, as_version=4)
         for attempt in range(1, STARTS + 1):
             started = threading.Event()
             try:

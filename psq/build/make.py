@@ -7,40 +7,76 @@ with a space in it. So it only passes on its settings, in the environment.
 import os
 import re
 import sys
+import tomllib
 from argparse import ArgumentTypeError
+from importlib import metadata
+from itertools import count as counting
 from pathlib import Path
 
-from psq.build import BuildError, sources
-from psq.build.builder import build
+from psq.build import BuildError
+from psq.build.builder import build, cores
 from psq.build.cli import count, reporting, results_in
+from psq.build.lesson import Lesson, to_build
 from psq.build.results import Results, write
 from psq.build.scenario_file import load_scenario
 
 
 def options(makeflags: str) -> tuple[int, bool]:
-    """Return make's -j, which is every core if it has no number, and whether -B was given."""
-    flags = f" {makeflags}".split(" -- ")[0]
-    found = re.search(r" -j(\d*)", flags)
-    jobs = int(found[1] or os.cpu_count() or 1) if found else 1
-    return jobs, bool(re.match(r" [A-Za-z]*B", flags))
+    """Return make's -j, which is every core if it passes no number, and whether -B was given."""
+    flags = f" {makeflags} ".split(" -- ")[0] + " "
+    jobs = re.search(r" -j(\d+) ", flags)
+    letters = re.findall(r"(?:^ | -)([BLRSbdeijknpqrstw]+)(?= )", flags)  # those with no argument
+    return int(jobs[1]) if jobs else cores(), "B" in "".join(letters)
 
 
-def _store(results: Results, before: dict[Path, bytes]) -> None:
+def _setting(name: str, wanted: str) -> int | None:
+    text = os.environ.get(f"PSQ_{name}")
+    try:
+        return count(text) if text else None
+    except ArgumentTypeError:
+        raise BuildError(f"{name} must be {wanted} above 0, not {text!r}") from None
+
+
+def _require(extra: str) -> None:
+    """Refuse an environment of the user's own that lacks one of pyproject.toml's extras."""
+    project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
+    names = [re.split(r"[^\w.-]", line)[0] for line in project["optional-dependencies"][extra]]
+    if missing := [name for name in names if not any(metadata.distributions(name=name))]:
+        raise BuildError(
+            f"{sys.executable} lacks {', '.join(missing)}. Leave PYTHON out to use .venv, "
+            f'or run `python -m pip install -e ".[{extra}]"` in that environment.'
+        )
+
+
+def _store(results: Results, lessons: list[Lesson], before: dict[Path, bytes]) -> None:
+    """Put the fresh outputs in notebooks/. A lesson with an edited value is copied first."""
+    import nbformat
+
     for path, content in before.items():
         if path.read_bytes() != content:
             raise BuildError(f"{path.name} was edited during the refresh: run it again")
-        write(path, (results.notebooks / path.name).read_bytes())
+    for lesson in lessons:
+        path = lesson.path
+        if lesson.edits:
+            copies = (path.with_stem(f"{path.stem}-yours{k}") for k in counting(1))
+            copy = next(copy for copy in copies if not copy.exists())
+            write(copy, before[path])
+            print(f"Your {path.name}, with {lesson.edited}, is kept as notebooks/{copy.name}.")
+        fresh = nbformat.read(results.notebooks / path.name, 4)
+        texts = (
+            cell.source for cell in nbformat.reads(lesson.text, 4).cells if "outputs" not in cell
+        )
+        for cell in fresh.cells:
+            if "outputs" not in cell:
+                cell.source = next(texts)  # here every link leads somewhere
+        write(path, f"{nbformat.writes(fresh)}\n".encode())
     print("The outputs stored in notebooks/ are fresh. Read the changes before you commit them.")
 
 
 def _make(refresh: bool) -> None:
     jobs, force = options(os.environ.get("MAKEFLAGS", ""))
-    file, seconds = os.environ.get("SCENARIO"), os.environ.get("PSQ_TIMEOUT")
-    try:
-        timeout = count(seconds) if seconds else None
-    except ArgumentTypeError:
-        wanted = "a whole number of seconds above 0"
-        raise BuildError(f"TIMEOUT must be {wanted}, not {seconds!r}") from None
+    jobs = _setting("JOBS", "a whole number") or jobs
+    file, timeout = os.environ.get("SCENARIO"), _setting("TIMEOUT", "a whole number of seconds")
     if file and refresh:
         raise BuildError("make refresh stores the paper's outputs: leave SCENARIO out")
     if file:
@@ -49,11 +85,20 @@ def _make(refresh: bool) -> None:
         build(results, scenario, jobs=jobs, timeout=timeout, force=force)
         return
     results = Results(Path("figures"), Path("build", "notebooks"))
-    before = {path: path.read_bytes() for path in sources.notebooks(scenario=False) if refresh}
+    lessons = to_build(None) if refresh else []
+    before = {lesson.path: lesson.path.read_bytes() for lesson in lessons}
     build(results, jobs=jobs, timeout=timeout, force=force or refresh)
     if refresh:
-        _store(results, before)
+        _store(results, lessons, before)
+
+
+def _main() -> None:
+    match sys.argv[1:]:
+        case ["require", extra]:
+            _require(extra)
+        case arguments:
+            _make(refresh=arguments == ["refresh"])
 
 
 if __name__ == "__main__":
-    raise SystemExit(reporting(lambda: _make(refresh=sys.argv[1:] == ["refresh"])))
+    raise SystemExit(reporting(_main))

@@ -116,5 +116,6 @@ class Results:
         return files | {self.notebooks / name for name in self.entries}
 
     def said(self, tag: str) -> list[str]:
-        """Return what the notebooks printed under a tag."""
-        return [e["summary"][tag] for e in self.entries.values() if tag in e["summary"]]
+        """Return what the notebooks printed under a tag, in their order."""
+        summaries = [self.entries[name]["summary"] for name in sorted(self.entries)]
+        return [summary[tag] for summary in summaries if tag in summary]

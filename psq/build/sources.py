@@ -1,33 +1,44 @@
-"""Where the notebooks are, and what each one's results depend on."""
+"""Which notebooks are the lessons, and what their results depend on."""
 
 import hashlib
 import json
 import platform
-import re
-from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 import psq
+from psq.build import BuildError
 
 PACKAGE = Path(psq.__file__).resolve().parent
 # A wheel holds the notebooks inside the package; a checkout, beside it.
 NOTEBOOKS = PACKAGE / "notebooks"
 if not NOTEBOOKS.exists():
     NOTEBOOKS = PACKAGE.parent / "notebooks"
-SCENARIO_NOTEBOOKS = ("03", "04", "05")
+SCENARIO_NOTEBOOKS, DAY_NOTEBOOK = ("03", "04", "05"), "11"
 LIBRARIES = ("numpy", "scipy", "matplotlib", "pillow", "ipywidgets", "ipykernel", "papermill")
-# Patterns, since a notebook's magics are not Python, and parsing it all would be slower.
-_IMPORT = re.compile(r"^[ \t]*import (.*)", re.MULTILINE)
-_FROM = re.compile(r"^[ \t]*from (psq(?:\.\w+)*) import (\([^)]*|.*)", re.MULTILINE)
 
 
-def notebooks(*, scenario: bool) -> list[Path]:
-    """Return the numbered notebooks in order: all of them, or those that a scenario runs."""
-    found = sorted(NOTEBOOKS.glob("[0-9][0-9]-*.ipynb"))
-    found = [path for path in found if "-Copy" not in path.stem]  # JupyterLab's duplicates
-    return [path for path in found if not scenario or path.name[:2] in SCENARIO_NOTEBOOKS]
+def lessons() -> dict[Path, dict[str, Any]]:
+    """Return the notebooks that lessons.yml lists, in order, each with its own values."""
+    path = NOTEBOOKS / "lessons.yml"
+    try:
+        listed = yaml.safe_load(path.read_bytes()).items()
+        return {NOTEBOOKS / f"{name}.ipynb": {**(values or {})} for name, values in listed}
+    except (yaml.YAMLError, AttributeError, TypeError):
+        raise BuildError(f"{path} must hold lines such as `01-model: {{n: 3}}`") from None
+
+
+def notebooks(*, scenario: bool = False) -> list[Path]:
+    """Return the lessons in order: all of them, or those that a steady shop's scenario runs."""
+    return [path for path in lessons() if not scenario or path.name[:2] in SCENARIO_NOTEBOOKS]
+
+
+def others() -> list[Path]:
+    """Return the notebooks that a reader has put among the lessons."""
+    return sorted(set(NOTEBOOKS.glob("[!.]*.ipynb")) - set(lessons()))
 
 
 def digest(content: bytes) -> str:
@@ -50,32 +61,11 @@ def versions() -> dict[str, str]:
     return {"python": platform.python_version(), "psq": psq.__version__} | libraries
 
 
-@cache
-def _imports(code: str) -> frozenset[Path]:
-    """Return psq's files that the code imports directly."""
-    modules = re.findall(r"\bpsq(?:\.\w+)*", " ".join(_IMPORT.findall(code)))
-    for package, members in _FROM.findall(code):
-        modules += [f"{package}.{member}" for member in re.findall(r"[\w*]+", members)]
-    names = [module.split(".") for module in modules]
-    stems = {PACKAGE.joinpath(*name[1:k]) for name in names for k in range(1, len(name) + 1)}
-    files = (file for stem in stems for file in (stem / "__init__.py", stem.with_suffix(".py")))
-    return frozenset(file for file in files if file.is_file())
-
-
-def _helpers(notebook: Path) -> set[Path]:
-    """Return the files of psq that a notebook needs, and those that run it."""
-    code = [text for kind, text in cells(notebook) or [] if kind == "code"]
-    needed = set(PACKAGE.glob("build/*.py"))
-    todo = {file for text in code for file in _imports(text)}
-    while todo:
-        needed |= todo
-        todo = {file for path in todo for file in _imports(path.read_text("utf-8"))} - needed
-    data = [*PACKAGE.rglob("*.csv"), *PACKAGE.rglob("*.mplstyle")]
-    return needed | {file for file in data if file.with_name("__init__.py") in needed}
-
-
-def fingerprint(notebook: Path, settings: dict[str, Any]) -> str:
-    """Return a text that changes when a notebook, its helpers or the settings do."""
-    files = [notebook, *sorted(_helpers(notebook))]
-    stamps = [(file.stat().st_mtime_ns, digest(file.read_bytes())) for file in files]
-    return digest(json.dumps([stamps, settings]).encode())
+def package() -> dict[str, str]:
+    """Return the fingerprint of each file of psq. Caches and hidden files are none of it."""
+    files = {file.relative_to(PACKAGE): file for file in sorted(PACKAGE.rglob("*"))}
+    return {
+        name.as_posix(): digest(file.read_bytes())
+        for name, file in files.items()
+        if file.is_file() and not any(p.startswith((".", "__pycache__")) for p in name.parts)
+    }

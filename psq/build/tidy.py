@@ -7,7 +7,17 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {  # exporters need it. It names no version, which would vary.
+        "file_extension": ".py",
+        "mimetype": "text/x-python",
+        "name": "python",
+        "nbconvert_exporter": "python",
+        "pygments_lexer": "ipython3",
+    },
+}
+LINK = re.compile(r"!?\[([^\[\]]+)\]\(([\w./-]+(?:\.[a-z]+|/)|\.\./[\w./-]+)(?:#[^)\s]*)?\)")
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 
 
@@ -29,7 +39,7 @@ def _outputs(outputs: list[Any], count: int) -> list[Any]:
 
 
 def tidy(notebook: NotebookNode, beside: Collection[str]) -> bytes:
-    """Return the notebook as a file. `beside` names the notebooks that it may link to."""
+    """Return the notebook as a file. A link to any file but those `beside` it becomes text."""
 
     def link(match: re.Match[str]) -> str:
         return match[0] if match[2] in beside else match[1]
@@ -41,20 +51,14 @@ def tidy(notebook: NotebookNode, beside: Collection[str]) -> bytes:
         if not cell.metadata.get("tags"):
             cell.metadata.pop("tags", None)
         if cell.metadata.get("tags") == ["injected-parameters"]:
-            # Without figures_dir, running this copy again overwrites nothing.
-            cell.id, cell.source = (
-                "injected",
-                re.sub(r"\nfigures_dir = .*", "", cell.source).strip(),
-            )
-            if "=" not in cell.source:
-                continue
+            continue  # it sets figures_dir. Without it, running this copy overwrites nothing.
         if cell.cell_type == "code":
             count += 1
             cell.execution_count, cell.outputs = count, _outputs(cell.outputs, count)
         else:
-            cell.source = re.sub(r"\[([^\]]+)\]\(([\w-]+\.ipynb)\)", link, cell.source)
+            cell.source = LINK.sub(link, cell.source)
         kept.append(cell)
-    notebook.cells, notebook.metadata = kept, nbformat.from_dict({"kernelspec": KERNEL})
+    notebook.cells, notebook.metadata = kept, nbformat.from_dict(METADATA)
     return f"{nbformat.writes(notebook)}\n".encode()
 
 

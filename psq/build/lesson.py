@@ -1,0 +1,95 @@
+"""A lesson, made ready to run for the paper or for a scenario."""
+
+import json
+import re
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from psq.build import BuildError, sources
+from psq.build.parameters import assign
+from psq.scenario import Scenario
+
+_PAPER_ONLY = re.compile(r"[\s*_]*In the paper['’]s shop")
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """`text` is the notebook to run. `edits` are the saved values that it sets aside."""
+
+    path: Path
+    text: str
+    edits: dict[str, str]
+
+    @property
+    def edited(self) -> str:
+        """The edits, as they were typed."""
+        return ", ".join(f"`{name} = {value}`" for name, value in self.edits.items())
+
+    def how_to_build(self) -> str:
+        """Return what to do to get results for the edited values."""
+        keys = {k: v for k, v in self.edits.items() if k in Scenario().inputs and v != "..."}
+        if not keys:
+            return "For results of your own, run a copy of the notebook, with `figures_dir` set."
+        lines = ", ".join(f"`{name}: {value}`" for name, value in keys.items())
+        flags = " ".join(f"--set {shlex.quote(f'{name}={value}')}" for name, value in keys.items())
+        return (
+            f"To build that shop, write {lines} in shop.yml and run `make SCENARIO=shop.yml`, "
+            f"or run `psq build {flags} --out shop`."
+        )
+
+
+def _tags(cell: dict[str, Any]) -> list[str]:
+    return list(cell["metadata"].get("tags", []))
+
+
+def _is_left_out(cell: dict[str, Any], scenario: Scenario | None) -> bool:
+    if cell["cell_type"] == "code" and not cell["source"].strip():
+        return True  # Shift+Enter leaves one at the end
+    about_the_paper = cell["cell_type"] == "markdown" and _PAPER_ONLY.match(cell["source"])
+    return scenario is not None and bool(about_the_paper or "paper-only" in _tags(cell))
+
+
+def read(path: Path, own: dict[str, Any], scenario: Scenario | None = None) -> Lesson:
+    """Return a lesson with the paper's values and its `own`, or else with a scenario's."""
+    restore = f"`git restore notebooks/{path.name}` brings ours back."
+    try:
+        notebook = json.loads(path.read_bytes())
+        cells = [cell | {"source": "".join(cell["source"])} for cell in notebook["cells"]]
+        declaring = [cell for cell in cells if "parameters" in _tags(cell)]
+    except FileNotFoundError:
+        raise BuildError(f"{path.name} is in lessons.yml, but is not there. {restore}") from None
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise BuildError(f"{path.name} cannot be read as a notebook. {restore}") from None
+    if not declaring:
+        raise BuildError(f"{path.name} has no cell tagged `parameters`. {restore}")
+
+    values = Scenario().inputs | own | {"figures_dir": None}
+    edits: dict[str, str] = {}
+    for cell in declaring:
+        try:
+            cell["source"], typed = assign(cell["source"], values)
+        except SyntaxError as error:
+            line = (error.text or "").strip()
+            raise BuildError(f"{path.name}: the parameter `{line}` is not Python") from None
+        edits |= typed
+        if scenario:
+            cell["source"], _ = assign(cell["source"], scenario.inputs)
+    for cell in cells:
+        if cell["cell_type"] == "code":
+            cell |= {"outputs": [], "execution_count": None}
+    kept = [cell for cell in cells if not _is_left_out(cell, scenario)]
+    return Lesson(path, json.dumps(notebook | {"cells": kept, "metadata": {}}), edits)
+
+
+def to_build(scenario: Scenario | None) -> list[Lesson]:
+    """Return every lesson for the paper. A scenario has 03 to 05, and 11 if it is a day's."""
+    listed = sources.lessons()
+    if scenario:
+        numbers = [] if scenario.overload else [*sources.SCENARIO_NOTEBOOKS]
+        numbers += [sources.DAY_NOTEBOOK] if scenario.arrivals else []
+        listed = {path: own for path, own in listed.items() if path.name[:2] in numbers}
+    if not listed:
+        raise BuildError(f"{sources.NOTEBOOKS / 'lessons.yml'} lists no notebook for this build")
+    return [read(path, own, scenario) for path, own in listed.items()]

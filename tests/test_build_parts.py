@@ -1,0 +1,144 @@
+"""The build's steps that need no kernel: parameters, the check against print, and make's own."""
+
+import os
+import re
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+import psq
+from psq.build import BuildError, lesson, printed
+from psq.build.builder import cores
+from psq.build.make import options
+from psq.build.parameters import assign
+from psq.scenario import Scenario
+from tests.checkout import Checkout, notebook
+from tests.conftest import ROOT
+
+VALUES = {"lam": 8.0, "h": 0.05, "room": None, "arrivals": [3.0, 9.5], "starts": "08:00"}
+
+
+@pytest.mark.parametrize(
+    ("cell", "expected", "typed"),
+    [
+        ("lam = 8.0  # λ\nh = 5e-2\nmine = 1", "lam = 8.0  # λ\nh = 5e-2\nmine = 1", {}),
+        ("# λ\nlam = 60/7  # = 8\nroom=4", "# λ\nlam = 8  # = 8\nroom=None", {"lam", "room"}),
+        ("h = 0,25", "h = 0.05", {"h"}),
+        ("starts = '７'; lam: float = 7", 'starts = "08:00"; lam: float = 8', {"starts", "lam"}),
+        (
+            "arrivals = [\n  1,\n  2,\n]  # each hour",
+            "arrivals = [3, 9.5]  # each hour",
+            {"arrivals"},
+        ),
+        ("lam = 8\nlam = 7", "lam = 8\nlam = 8", {"lam"}),
+        ("lam = 8\nlam += 1", "lam = 8\nlam += 1\nlam = 8", {"lam"}),
+        ("lam, h = 7, 1", "lam, h = 7, 1\nlam = 8\nh = 0.05", {"lam", "h"}),
+    ],
+)
+def test_values_are_set_in_place(cell, expected, typed):
+    source, edits = assign(cell, VALUES)
+    assert (source, set(edits)) == (expected, set(typed))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (None, "is in lessons.yml, but is not there"),
+        ("<<<<<<< HEAD", "cannot be read as a notebook"),
+        ('{"cells": []}', "has no cell tagged `parameters`"),
+        (nbformat.writes(notebook("lam = 7 per hour")), "`lam = 7 per hour` is not Python"),
+    ],
+    ids=["missing", "broken", "untagged", "words"],
+)
+def test_a_lesson_that_cannot_be_built_is_named(tmp_path, content, message):
+    if content:
+        (tmp_path / "01-a.ipynb").write_text(content)
+    with pytest.raises(BuildError, match=rf"01-a\.ipynb.*{message}"):
+        lesson.read(tmp_path / "01-a.ipynb", {})
+
+
+def tables(costs):
+    G, thetas = psq.cost_table(psq.Shop(), costs), Scenario().thetas()
+    one = [["n", *thetas], *([n, *row] for n, row in enumerate(G))]
+    two = [["theta", "xi"], *zip(thetas, 100 * (1 - G.min() / G.min(axis=0)), strict=True)]
+    return {
+        name: "\n".join(",".join(map(str, row)) for row in rows).encode()
+        for name, rows in {"table1.csv": one, "table2.csv": two}.items()
+    }
+
+
+@pytest.mark.parametrize(("name", "writer"), printed.WRITERS.items())
+def test_the_tables_are_held_to_print(name, writer):
+    assert (ROOT / "notebooks" / writer).exists()
+    good = tables(psq.Costs())[name]
+    printed.check(writer, {name: good})
+    printed.check(writer, {name: (ROOT / "figures" / name).read_bytes()})
+    near = tables(psq.Costs(c=3.003))[name]
+    for bad in (near, good.rpartition(b"\n")[0], good.replace(b"0.05,", b"0.06,"), b"", b"a\nb"):
+        with pytest.raises(BuildError, match=name):
+            printed.check("any.ipynb", {name: bad})
+    with pytest.raises(BuildError, match=f"{name} was not written"):
+        printed.check(writer, {})
+
+
+@pytest.mark.parametrize(
+    ("flags", "jobs", "force"),
+    [
+        ("", None, False),
+        (" -j1", 1, False),
+        ("Bs -j3 --jobserver-auth=3,4", 3, True),
+        (" --jobserver-fds=3,4 -j", None, False),  # this and the next three are Make 3.81's
+        (" --jobserver-fds=3,4 -j -B", None, True),
+        (" --jobserver-fds=3,4 -sBj -- JOBS=2", None, True),
+        ("jB", None, True),
+        (" -IBuild -j12", 12, False),
+        (" -- SCENARIO=B\\ -j9.yml", None, False),
+        ("SCENARIO=Bakery.yml", None, False),
+        ("B=1", None, False),
+    ],
+)
+def test_makes_flags(flags, jobs, force):
+    assert options(flags) == (jobs or cores(), force)
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    return Checkout(tmp_path / "a clone").create()
+
+
+def test_make_test_names_only_our_files(checkout):
+    checkout.write("03-b copy")
+    checkout.make("-n", "test")
+    ours = "notebooks/01-a.ipynb notebooks/03-b.ipynb notebooks/04-c.ipynb"
+    given = re.findall(
+        r"(?:ruff check|ruff format --check|timeout=120) (.*?)[ \\]*$", checkout.said, re.M
+    )
+    assert given == [f"psq tests docs {ours}"] * 2 + [ours]
+    assert checkout.said.index("tests/test_stored.py") < checkout.said.index("ruff")
+
+
+def test_a_missing_extra_is_named(checkout):
+    extras = '[project.optional-dependencies]\nsite = ["numpy>=2", "no-such-theme>=1"]'
+    (checkout.root / "pyproject.toml").write_text(extras)
+    checkout.make("site", fails=True)
+    assert "lacks no-such-theme. Leave PYTHON out" in checkout.said
+    assert '".[site]"' in checkout.said
+
+
+@pytest.mark.parametrize("fate", ["kept", "moved", "lost its Python"])
+def test_a_stale_venv_is_made_again(checkout, fate):
+    """make -n only says what it would do, so nothing is installed."""
+    venv = checkout.root / ".venv"
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", venv], check=True)
+    next(venv.glob("lib/*/site-packages")).joinpath("pip.py").touch()
+    (venv / ".base").touch()
+    if fate == "moved":
+        checkout.root = checkout.root.rename(checkout.root.with_name("elsewhere"))
+    if fate == "lost its Python":
+        (venv / "bin" / "python").unlink()
+        os.symlink(checkout.root / "gone", venv / "bin" / "python")
+    checkout.finish(checkout.start("make", "-n"))
+    steps = ["rm -rf .venv", "-m venv .venv", "pip install"]
+    assert [step in checkout.said for step in steps] == [fate != "kept"] * 3
