@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import sys
 import tempfile
 import threading
 import time
@@ -56,6 +57,8 @@ def _run_all(
     timeout: int,
 ) -> None:
     """Run each lesson in a folder of its own, and call `publish` if every one ends well."""
+    # jsonschema would spend a second on this optional grammar, which no notebook's check uses.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     from psq.build.kernels import Kernels  # slow imports, which a build with no work is spared
     from psq.build.tidy import summary, tidy
 

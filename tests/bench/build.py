@@ -8,43 +8,48 @@ from pathlib import Path
 
 import nbformat
 
+from psq.build.builder import cores
 from psq.build.sources import notebooks
 from psq.display import Table
 from tests.bench import shown
 from tests.conftest import ROOT, outside_make
 
 
-def full_build():
-    def run(*commands):
-        start = time.perf_counter()
-        for command in commands:
-            subprocess.run(
-                [sys.executable, "-m", *command],
-                cwd=ROOT,
-                env=outside_make() | {"JUPYTER_PREFER_ENV_PATH": "1"},
-                check=True,
-                capture_output=True,
-            )
-        return time.perf_counter() - start
+def run(*command):
+    start, env = time.perf_counter(), outside_make() | {"JUPYTER_PREFER_ENV_PATH": "1"}
+    command = [sys.executable, "-m", *command]
+    subprocess.run(command, cwd=ROOT, env=env, check=True, capture_output=True)
+    return time.perf_counter() - start
 
-    count = len(notebooks(scenario=False))
+
+def row(work, ours, beside, theirs, most):
+    met = "met" if ours <= most * theirs else "MISSED"
+    ratio = f"{ours / theirs:.2f}"
+    return [work, shown(ours), f"{beside}: {shown(theirs)}", ratio, f"at most {most:g}: {met}"]
+
+
+def builds():
+    count = len(notebooks())
     with tempfile.TemporaryDirectory() as name:
-        empty, build = Path(name, "empty.ipynb"), ["psq", "build", "--out", name]
+
+        def build(out, *arguments):
+            return run("psq", "build", "--out", Path(name, out), *arguments)
+
+        empty, done = Path(name, "empty.ipynb"), Path(name, "done.ipynb")
         cell = nbformat.v4.new_code_cell("import numpy, scipy.linalg, matplotlib.pyplot")
         nbformat.write(nbformat.v4.new_notebook(cells=[cell]), empty)
-        theirs = run(
-            *[["papermill", empty, Path(name, "out.ipynb"), "-k", "python3", "-l", "python"]]
-            * count
+        bare = sum(
+            run("papermill", empty, done, "-k", "python3", "-l", "python") for _ in range(count)
         )
-        ours, again = run(build), run(build)
-    met = "met" if ours <= 2 * theirs else "MISSED"
+        one, every, again = build("one", "--jobs", "1"), build("every"), build("every")
+        paid, free = build("paid", "--set", "kappa1=0.2"), build("free", "--set", "kappa1=0")
     rows = [
-        ["a full build", shown(ours), shown(theirs), f"{ours / theirs:.2f}", f"at most 2: {met}"]
+        row("a full build, --jobs 1", one, f"{count} notebooks that only import", bare, 2),
+        row(f"a full build on {cores()} cores", every, "--jobs 1", one, 0.65),
+        row("a scenario with kappa1: 0", free, "kappa1: 0.2", paid, 1.5),
+        ["a build with nothing to do", shown(again), "", "", ""],
     ]
-    rows.append(["a build with nothing to do", shown(again), "", "", ""])
-    return Table(
-        ["Work", "psq", f"{count} notebooks that only import", "Times as long", "Target"], rows
-    )
+    return Table(["Work", "psq", "Beside", "Times as long", "Target"], rows)
 
 
-PARTS = [full_build]
+PARTS = [builds]
