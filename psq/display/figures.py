@@ -18,6 +18,7 @@ from psq.display.transcript import numbers
 
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
 DPI, SCREEN_DPI = 200, 100
+TALLEST = 9.5  # inches; a taller figure is shown smaller
 
 
 def use_style() -> None:
@@ -81,7 +82,8 @@ def show(figure: Figure, name: str = "", folder: Folder = None, *, alt: str = ""
         figure.savefig(pdf, format="pdf", dpi=DPI, metadata=blank)
         save_bytes(folder, f"{name}.png", picture)
         save_bytes(folder, f"{name}.pdf", pdf.getvalue())
-    about = {"width": round(SCREEN_DPI * figure.get_figwidth())} | ({"alt": alt} if alt else {})
+    width = SCREEN_DPI * figure.get_figwidth() * min(1, TALLEST / figure.get_figheight())
+    about = {"width": round(width)} | ({"alt": alt} if alt else {})
     display(
         {"image/png": b64encode(picture).decode(), "text/plain": numbers(figure)},
         metadata={"image/png": about},
