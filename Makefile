@@ -8,7 +8,8 @@ EXTRAS = lab test browser bench site
 
 # A user's text reaches a command only through the environment, so nothing expands it.
 override SCENARIO := $(value SCENARIO)
-export SCENARIO
+override REPOSITORY := $(value REPOSITORY)
+export SCENARIO REPOSITORY
 ifeq ($(origin TIMEOUT),command line)
 export PSQ_TIMEOUT := $(value TIMEOUT)
 unexport TIMEOUT
