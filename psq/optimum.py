@@ -34,13 +34,22 @@ def cheapest(G: Array, thetas: Array, n_max: int) -> Optimum:
     return Optimum(n, float(thetas[k]), float(G[n, k]), at_limit=n == n_max)
 
 
+def _least_idle(shop: Shop) -> float:
+    """Return a floor under the idle share of an idle spell and the busy period after it."""
+    return 0.0 if shop.is_larger else max(0.0, min(shop.slack, 1 - shop.lam / shop.beta))
+
+
 def _worth_trying(shop: Shop, costs: Costs, thetas: Array, known: float) -> Array:
     """Return, for each θ, the largest capacity that could still match a known cost."""
     with np.errstate(all="ignore"):  # a bound that does not apply is inf or NaN; fmin skips both
         by_price = known * (1 + TIE) / costs.kappa1 * (thetas + costs.kappa2)
         # The stock stays below a Poisson count. Past its 1e-20 tail, more shelf changes nothing.
         mean = shop.servers * shop.alpha / thetas if shop.alpha else np.zeros_like(thetas)
-    bound: Array = np.floor(np.fmin(by_price, mean + 10 * np.sqrt(mean) + 32))
+        by_tail = mean + 10 * np.sqrt(mean) + 32
+        # Fridge aside, the cost at n averages those at smaller n with that of an idle spell at
+        # stock n and its busy period. Once that spell's stock alone is too dear, n cannot win.
+        by_stock = known * (1 + TIE) / ((costs.h + thetas * costs.d) * _least_idle(shop))
+    bound: Array = np.floor(np.fmin(np.fmin(by_price, by_stock), by_tail))
     return bound
 
 

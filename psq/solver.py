@@ -29,25 +29,47 @@ class Means(NamedTuple):
     admitted: float  # the rate at which customers get in
 
 
-def rate_matrices(shop: Shop, n: int, theta: float | Array) -> tuple[Array, Array]:
-    """Return R, the least non-negative root of A₀ + RA₁ + R²A₂ = 0 (Theorem 2), and (I − R)⁻¹.
+def _stocked(shop: Shop, spoil: Array, T: Array, inverse: Array) -> None:
+    """Fill in T, R's block on the phases 1..n, and (I − T)⁻¹.
 
-    Each is (n + 2) x (n + 2), with a leading axis if `theta` is a vector. Stock never grows
-    while a customer is present, so R's block T on the phases 1..n is lower triangular, and
-    its columns follow one from another.
+    Stock never grows while a customer is present, so T is lower triangular, and its columns
+    follow one from another.
     """
-    lam, beta, gamma, delta = shop.lam, shop.beta, shop.gamma, shop.delta
-    spoil = np.multiply.outer(theta, np.arange(n))  # (j − 1)θ in phase j
-    leave = lam + beta + spoil
-    R, N = np.zeros((2, *spoil.shape[:-1], n + 2, n + 2))
-    T, inverse, diagonal = R[..., 2:, 2:], N[..., 2:, 2:], np.arange(n)
-
+    lam, beta, n = shop.lam, shop.beta, spoil.shape[-1]
+    leave, diagonal = lam + beta + spoil, np.arange(n)
     T[..., diagonal, diagonal] = lam / leave
     spoils, leaves = spoil.T[..., None, None], leave.T[..., None, None]  # by phase, then by θ
     for j in range(n - 1, 0, -1):
         right = T[..., j:, j : j + 1]
         column = spoils[j] * right + beta * (T[..., j:, j:] @ right)
         T[..., j:, j - 1 : j] = column / leaves[j - 1]
+
+    # LAPACK subtracts only the negated T here, which is to add.
+    np.negative(T, out=inverse)
+    inverse[..., diagonal, diagonal] = (beta + spoil) / leave
+    for block in inverse if inverse.ndim == 3 else [inverse]:
+        block[:] = scipy.linalg.lapack.dtrtri(block, lower=1)[0]
+
+
+def _unspoilt(shop: Shop, T: Array, inverse: Array) -> None:
+    """Do the same for θ = 0, in n² steps for n³: each column is the first one, moved down."""
+    n, leave = T.shape[-1], shop.lam + shop.beta
+    t, u = np.full(n, shop.lam / leave), np.full(n, leave / shop.beta)
+    for k in range(1, n):
+        t[k] = shop.beta * (t[:k] @ t[:k][::-1]) / leave
+        u[k] = u[0] * (u[:k] @ t[k:0:-1])
+    T[:], inverse[:] = (scipy.linalg.toeplitz(first, np.zeros(n)) for first in (t, u))
+
+
+def rate_matrices(shop: Shop, n: int, theta: float | Array) -> tuple[Array, Array]:
+    """Return R, the least non-negative root of A₀ + RA₁ + R²A₂ = 0 (Theorem 2), and (I − R)⁻¹.
+
+    Each is (n + 2) x (n + 2), with a leading axis if `theta` is a vector.
+    """
+    lam, beta, gamma, delta = shop.lam, shop.beta, shop.gamma, shop.delta
+    spoil = np.multiply.outer(theta, np.arange(n))  # (j − 1)θ in phase j
+    R, N = np.zeros((2, *spoil.shape[:-1], n + 2, n + 2))
+    T, inverse = R[..., 2:, 2:], N[..., 2:, 2:]
 
     # With an empty shelf the shop is an M/G/1 queue. This corner of I − R has determinant 1 − ρ.
     x, y, slack = lam / gamma, lam / delta, shop.slack
@@ -56,11 +78,10 @@ def rate_matrices(shop: Shop, n: int, theta: float | Array) -> tuple[Array, Arra
     N[..., :2, :2] = [[(1 + x * y * y / slack) / u, x * y / slack], [y / slack, u / slack]]
 
     if n:
-        # LAPACK subtracts only the negated T here, which is to add.
-        np.negative(T, out=inverse)
-        inverse[..., diagonal, diagonal] = (beta + spoil) / leave
-        for block in inverse if inverse.ndim == 3 else [inverse]:
-            block[:] = scipy.linalg.lapack.dtrtri(block, lower=1)[0]
+        if n < 50 or spoil.any():  # a small shelf gains nothing from the shortcut
+            _stocked(shop, spoil, T, inverse)
+        else:
+            _unspoilt(shop, T, inverse)
         runs_out = inverse @ (T @ T[..., :1]) * beta
         R[..., 2:, :2] = runs_out * [1 / delta, (1 + y) / gamma]
         N[..., 2:, :2] = inverse @ (R[..., 2:, :2] @ N[..., :2, :2])

@@ -63,6 +63,14 @@ def test_the_farther_of_two_dips_is_found():
     assert (best.n, round(best.cost, 4), best.at_limit) == (10, 16.2799, False)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_a_free_fridge_is_searched_far_enough(seed):
+    shop, costs = random_case(seed)
+    costs = replace(costs, kappa1=0, h=costs.c / 10 ** (seed % 3 + 2))
+    G = psq.cost_table(shop, costs, 600, [0])
+    assert_close(psq.optimize(shop, costs, [0], n_max=600).cost, G.min(), 2e-12)
+
+
 def test_no_hidden_cap_on_n():
     shop, costs = Shop(lam=9.9), Costs(h=0.001, kappa1=0.001)
     best = psq.optimize(shop, costs, [0])

@@ -21,6 +21,13 @@ def test_reference_measures(shop, n, theta, expected):
     assert_close([getattr(s, name) for name in expected], list(expected.values()), 1e-13)
 
 
+@pytest.mark.parametrize("shop", [ODD, psq.Shop(lam=9.999), psq.Shop(beta=5)])
+def test_the_shortcut_for_no_spoilage(shop):
+    quick, general = psq.solve(shop, 120, 0), psq.solve(shop, 120, 1e-200)
+    assert_close([quick.L, quick.Sq, quick.eta], [general.L, general.Sq, general.eta], 1e-13)
+    assert_close(quick.R[-1], general.R[-1], 1e-13)
+
+
 @pytest.mark.parametrize("shop", [psq.Shop(), ODD])
 def test_no_shelf_is_pollaczek_khinchine(shop):
     mean, variance = 1 / shop.gamma + 1 / shop.delta, shop.gamma**-2 + shop.delta**-2
