@@ -1,6 +1,7 @@
 """The public `solve` and its result: the one place that picks a method for a shop."""
 
 import math
+import sys
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -91,7 +92,7 @@ def solve(shop: Shop, n: int, theta: float) -> Solution:
         else:
             m, p0, R = solver.steady_state(shop, n, theta)
             R.flags.writeable = False
-    if not (all(map(math.isfinite, m)) and m.admitted):
+    if not (all(map(math.isfinite, m)) and min(m.L, m.admitted) >= sys.float_info.min):
         raise _out_of_range(shop, theta)
     p0.flags.writeable = False
     made = m.alpha_bar or math.nan

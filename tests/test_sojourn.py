@@ -68,6 +68,26 @@ def test_shapes_and_ends_are_scipys():
     assert_close(LAW.cdf(LAW.ppf(q)), q, 1e-10)
 
 
+@pytest.mark.parametrize(
+    ("rates", "theta", "name"),
+    [
+        ({"beta": 1e-300}, 0, "beta = 1e-300"),
+        ({"gamma": 1e300}, 0, "gamma = 1e"),
+        ({}, 1e300, "theta = 1e"),
+        ({"lam": 1e-300, "gamma": 2e-300, "delta": 4e-300}, 0, "gamma = 2e-300"),
+        ({"lam": 1e-320}, 0, "lam=1e-320"),
+    ],
+)
+def test_extreme_rates_are_refused_by_name(rates, theta, name):
+    with pytest.raises(ValueError, match=name):
+        psq.solve(Shop(**rates), 5, theta).sojourn.ppf(0.5)
+
+
+def test_an_instant_first_stage_leaves_an_mm1_queue():
+    law = psq.solve(Shop(gamma=1e40), 0, 0).sojourn
+    assert_close(law.ppf(0.5), np.log(2) / (30 - 8), 1e-12)
+
+
 def test_refusals():
     with pytest.raises(ValueError, match="q must be a share from 0 to 1, not 95"):
         LAW.ppf([0.5, 95])

@@ -17,7 +17,8 @@ from psq.checks import shown
 from psq.model import Shop
 from psq.solver import Array, rate_matrices
 
-MAX_N = 1000  # the ladder holds up to some 70 matrices of R's size
+MAX_N = 1000  # the ladder holds a matrix of R's size for each doubling of the time
+MAX_RUNGS, MAX_ENTRIES = 200, 100_000_000
 
 
 def _numbers(name: str, values: ArrayLike, wanted: str, low: float, high: float) -> Array:
@@ -30,6 +31,23 @@ def _numbers(name: str, values: ArrayLike, wanted: str, low: float, high: float)
     return array.astype(float)
 
 
+def _require_short_ladder(shop: Shop, n: int, theta: float) -> None:
+    """Refuse rates so far apart that too many doublings lead from the fastest to the slowest."""
+    rates = {"gamma": shop.gamma, "delta": shop.delta} | ({"beta": shop.beta} if n else {})
+    slowest = min(rates, key=rates.__getitem__)
+    rates |= {"theta": theta} if n > 1 else {}
+    fastest = max(rates, key=rates.__getitem__)
+    low, high = rates[slowest], rates[fastest]
+    rungs = min(MAX_RUNGS, MAX_ENTRIES // (n + 2) ** 2)
+    apart = 2.0 ** (rungs - 14) * shop.slack / (n + 1)  # exp(−t) takes 10 more to reach 0
+    if not (low > 1e-150 and high < 1e150 and high / low < apart):
+        raise ValueError(
+            f"sojourn cannot take rates from {slowest} = {shown(low)} to {fastest} = "
+            f"{shown(high)}: at n = {n} and this load they must be within a factor of {apart:.0e} "
+            "of each other, and of 1e150 of 1"
+        )
+
+
 class Sojourn:
     """A customer's time in the shop. The methods take numbers or arrays, as in `scipy.stats`."""
 
@@ -37,6 +55,7 @@ class Sojourn:
         n = len(p0) - 1
         if n > MAX_N:
             raise ValueError(f"sojourn is offered for n up to {MAX_N}, not {n}")
+        _require_short_ladder(shop, n, theta)
         R, N = rate_matrices(shop, n, theta)
         K, j = np.zeros_like(R), np.arange(n)
         K[:, 1:-1] = shop.beta * R[:, 2:]
