@@ -102,7 +102,7 @@ def _worth(
     scenario: Scenario, n: int, theta: float, cost: float, no_shelf: float, interval: str = ""
 ) -> str:
     """Return the end of the advice: the cost, and the saving on having no shelf."""
-    saved = f"{saving(cost, no_shelf):.{0 if interval else 2}f}% less than {money(no_shelf)}"
+    saved = f"{saving(cost, no_shelf):.{1 if interval else 2}f}% less than {money(no_shelf)}"
     line = f"at a cost of {money(cost)} an hour{interval}, {saved} with no shelf"
     if scenario.shop.room:
         lost = solve(scenario.shop, n, theta).lost
@@ -112,14 +112,14 @@ def _worth(
 
 def _other_fridge(scenario: Scenario, own: Optimum, wider: Optimum) -> str:
     """Return what the best of all fridges would save on the shop's own."""
-    if wider.cost >= own.cost * (1 - TIE):
-        return "Choosing the fridge would save nothing: none that was tried is cheaper than yours."
+    choosing = "In that model, choosing" if scenario.shelf_life else "Choosing"
+    saved = saving(wider.cost, own.cost)
+    if saved < 0.01:
+        return f"{choosing} the fridge would save under 0.01%: yours is as good as any tried."
     line = (
-        f"Choosing the fridge would save {saving(wider.cost, own.cost):.2f}%: n = {wider.n} with "
-        f"theta = {wider.theta:.4g} costs {money(wider.cost)} an hour, against {money(own.cost)}"
+        f"{choosing} the fridge would save {saved:.2f}%: n = {wider.n} with theta = "
+        f"{wider.theta:.4g} costs {money(wider.cost)} an hour, against {money(own.cost)}"
     )
-    if scenario.shelf_life:
-        line += f" with theta = {own.theta:.4g}"
     return line + ("." if scenario.costs.kappa1 else ", but kappa1 = 0 makes every fridge free.")
 
 
@@ -142,24 +142,15 @@ def _own_fridge(scenario: Scenario, theta: float, wider: Optimum, no_shelf: floa
     lines = [_other_fridge(scenario, own, wider)]
     n, cost, fridge, spread = own.n, own.cost, f"at theta = {theta:g}", ""
     if life:
-        taken = f"The exact model takes shelf_life = {life:g} h as theta = {theta:.4g}"
-        if shop.is_larger:
-            lines.append(f"{taken}. Simulating the fixed life is left out for a larger shop.")
-        elif scenario.arrivals:
-            lines.append(f"{taken}. The day's plan simulates the fixed life.")
-        else:
-            found = best_by_simulation(shop, scenario.costs, life, own.n, no_shelf)
-            lines.append(
-                f"{taken}, and gives n = {own.n}. The fixed life was then simulated, for n from "
-                f"{found.tried[0]} to {found.tried[-1]}."
-            )
-            if found.rough:
-                lines.append(
-                    "The runs are short for so busy a shop: the interval may be too narrow."
-                )
-            n, cost, fridge = found.n, found.cost, f"with shelf_life = {life:g} h"
-            if n:
-                spread = f" (simulated; 95% interval {money(found.low)} to {money(found.high)})"
+        model = f"The exact model takes shelf_life = {life:g} h as theta = {theta:.4g}"
+        lines.insert(0, f"{model}, and gives n = {own.n} at {money(own.cost)} an hour.")
+    if life and shop.is_larger:
+        lines.append("For a larger shop, the simulation of a fixed shelf life is left out.")
+    elif life and not scenario.arrivals:  # a day's plan has a simulation of its own
+        found = best_by_simulation(shop, scenario.costs, life, own.n, no_shelf)
+        lines += found.notes
+        n, cost, fridge = found.n, found.cost, f"with shelf_life = {life:g} h"
+        spread = f" (95% interval {money(found.low)} to {money(found.high)})" if n else ""
     if own.at_limit and n == own.n:
         more = ": raise n_max" if shop.is_larger else ""
         lines.append(f"n = {n} is the limit of the search, so more may be cheaper{more}.")

@@ -87,7 +87,7 @@ class Scenario:
 
     @property
     def spoilage(self) -> float | None:
-        """The θ of the shop's own fridge: `theta`, or 1/`shelf_life`, or None if it is to choose."""
+        """The θ of the shop's own fridge, `theta` or 1/`shelf_life`. None if it has none."""
         return 1 / self.shelf_life if self.shelf_life else self.theta
 
     @property

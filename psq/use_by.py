@@ -12,7 +12,7 @@ from psq.checks import MAX_N
 from psq.model import Costs, Shop
 from psq.optimum import optimize
 
-TO_CHOOSE, TO_REPORT = 600_000, 2_000_000  # customers and PSs in one run
+TO_CHOOSE, TO_REPORT = 400_000, 1_200_000  # customers and PSs in one run
 AT_ONCE = 7  # capacities to try in each round
 
 
@@ -23,8 +23,7 @@ class Choice(NamedTuple):
     cost: float
     low: float
     high: float
-    tried: list[int]
-    rough: bool  # whether the runs were too short for the load
+    notes: list[str]  # what was tried, in words
 
 
 def best_by_simulation(
@@ -54,9 +53,18 @@ def best_by_simulation(
             n = min(sorted(seen), key=seen.__getitem__)
             low = max((k for k in seen if k < n), default=n - 3)  # close in, or go past an end
             high = min((k for k in seen if k > n), default=n + 3)
+    notes = [f"The fixed shelf life was simulated for n from {min(seen)} to {max(seen)}."]
     if n == 0:
-        return Choice(0, no_shelf, no_shelf, no_shelf, sorted(seen), rough=False)
+        return Choice(0, no_shelf, no_shelf, no_shelf, notes)
     with warnings.catch_warnings(record=True) as short:
         warnings.simplefilter("always", UserWarning)
-        found = cost(n, TO_REPORT, seed=1)
-    return Choice(n, found.mean, found.low, found.high, sorted(seen), rough=bool(short))
+        alone = cost(n, TO_REPORT, seed=1)
+        extra = alone - cost(0, TO_REPORT, seed=1)
+    # In a busy shop the same customers with no shelf, whose cost is known, cancel most noise.
+    paired = extra.high - extra.low < alone.high - alone.low
+    found, base = (extra, no_shelf) if paired else (alone, 0)
+    if short:
+        notes.append("The runs are short for so busy a shop: the interval may be too narrow.")
+    if base + found.high >= no_shelf:
+        notes.append("The saving is within the simulation's noise: no shelf may do as well.")
+    return Choice(n, base + found.mean, base + found.low, base + found.high, notes)

@@ -1,16 +1,18 @@
 """The advice, its notes on the grid, and the sensitivity analysis, for shops of all kinds."""
 
 import math
+import re
 
 import numpy as np
 import pytest
 
 import psq
 from psq import Costs, Shop
-from psq.advice import advice, capacity_notes, describe, grid_notes, wider_optimum
+from psq.advice import advice, capacity_notes, describe, grid_notes, recommend, wider_optimum
 from psq.optimum import cheapest
 from psq.scenario import Scenario
 from psq.sensitivity import PANELS, sensitivity
+from tests import oracles
 
 SMALL = {"n_max": 4, "theta_step": 0.25}
 
@@ -80,6 +82,51 @@ def test_advice_without_a_shelf_a_cost_or_room():
     assert "0.00% less" in told(Scenario(costs=Costs(c=0)))[1]
     lost = psq.solve(Shop(room=4), 2, 0.25).lost
     assert f"{lost:.2%} of customers are lost" in told(Scenario(Shop(room=4), **SMALL))[1]
+
+
+def recommended(scenario):
+    best = psq.optimize(scenario.shop, scenario.costs, scenario.thetas(), n_max=scenario.n_max)
+    return recommend(scenario, best, wider_optimum(scenario)).splitlines()
+
+
+def test_a_steady_shops_advice_names_arrivals():
+    steady, last = recommended(Scenario())
+    assert re.search("one arrival rate all day.*arrivals", steady)
+    assert last == told(Scenario())[1]
+
+
+@pytest.mark.parametrize("theta", [0.9, 0.123, 0])
+def test_a_fridge_that_the_shop_has(theta):
+    solved = [psq.solve(Shop(), n, theta) for n in range(30)]
+    G = [oracles.cost(Costs(), s.n, theta, s.L, s.Sq) for s in solved]
+    *before, last = recommended(Scenario(n_max=2, theta=theta))
+    assert f"theta = {theta}: n = {np.argmin(G)}, at a cost of {min(G):.3f} an hour" in last
+    assert f"would save {100 * (1 - 7.0286635 / min(G)):.2f}%" in before[-3]
+    assert re.search(rf"charges {0.1 / (theta + 0.1):.3f}.*kappa1: 0", before[-2])
+
+
+def test_a_paid_fridge_is_not_charged():
+    assert "charges" not in " ".join(recommended(Scenario(costs=Costs(kappa1=0), theta=0.9)))
+
+
+def test_a_shelf_life_that_is_never_reached_is_no_spoilage():
+    G = psq.cost_table(Shop(), Costs(kappa2=0.1 + 1 / 30), 20, [0])[:, 0]
+    last = recommended(Scenario(shelf_life=30))[-1]
+    n, low, high = re.search(r"n = (\d+),.*interval (\S+) to (\S+)\)", last).groups()
+    assert int(n) == G.argmin()
+    assert float(low) < G.min() < float(high) < 1.05 * float(low)
+
+
+def test_a_fixed_life_holds_more_than_a_random_one():
+    first, *_, last = recommended(Scenario(shelf_life=4))
+    assert "theta = 0.25, and gives n = 5 at 7.029" in first
+    assert re.match("Best with shelf_life = 4 h: n = (8|9|10), at a cost of 5", last)
+
+
+def test_a_larger_shop_is_not_simulated_and_names_its_limit():
+    text = " ".join(recommended(Scenario(Shop(lam=16, servers=2), shelf_life=4, **SMALL)))
+    assert re.search("shelf life is left out.*n = 4 is the limit.*raise n_max", text)
+    assert "interval" not in text
 
 
 def test_the_papers_panels():

@@ -1,11 +1,13 @@
 """Scenario files as people save them, and what is refused."""
 
+import json
+
 import pytest
 
 from psq import Costs, Shop
 from psq.build.cli import main
 from psq.build.scenario_file import load_scenario
-from psq.scenario import KEYS, Scenario, read_scenario
+from psq.scenario import ALL_KEYS, KEYS, Scenario, read_inputs, read_scenario
 from tests.conftest import ROOT
 
 CLEAN = "lam: 7\nh: 0.25\nkappa1: 0.001\n"
@@ -36,6 +38,10 @@ def file(tmp_path):
         *(CLEAN.replace(" ", gap) for gap in ("\t", "\xa0", "   ")),
         *(CLEAN.replace("lam", key) for key in ("LAM", "Lambda", "Λ", '"lam" ')),
         *(CLEAN.replace("kappa1", key) for key in ("κ₁", "Kappa_1", "kappa 1")),
+        *(CLEAN.replace(": ", mark) for mark in (":", "=", " = ")),
+        *(CLEAN.replace("0.25", "0,25 €").encode(name) for name in ("cp1252", "cp1253")),
+        CLEAN.replace("0.25", "£0.25").encode("cp1252"),
+        CLEAN + 'figures_dir = "C:\\Users\\me"',
         f"---\n{CLEAN}...\n",
         f"{CLEAN}\x1a",
         '{"lam": 7, "h": 0.25, "kappa1": 1e-3}',
@@ -86,6 +92,68 @@ def test_a_file_of_the_first_release_opens_whole():
     assert load_scenario(ROOT / "tests" / "data" / "scenario-0.1.yml") == meant
 
 
+SATURDAY = (3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0)
+
+
+@pytest.mark.parametrize("lesson", ["03", "04", "05", "11"])
+def test_a_parameters_cell_pasted_whole(file, lesson):
+    path = min((ROOT / "notebooks").glob(f"{lesson}-*.ipynb"), key=lambda path: len(path.name))
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    (cell,) = (cell for cell in cells if "parameters" in cell["metadata"].get("tags", []))
+    text, meant = "".join(cell["source"]).replace("c = 3", "c = 4"), {}
+    exec(text, {}, meant)
+    del meant["figures_dir"]
+    assert meant["c"] == 4
+    assert meant.items() <= load_scenario(file(text)).inputs.items()
+
+
+def test_two_currencies_across_a_file_and_set(file):
+    with pytest.raises(ValueError, match=r"with --set: c = '\$3' and d = '2 EUR' are in two"):
+        load_scenario(file("c: $3"), ["d=2 EUR"])
+    assert load_scenario(file("c: $3"), ["c=4 €", "d=2 EUR"]).costs == Costs(c=4, d=2)
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        *("[3.9, 0, 13]", "[3.9,0,13,]", "3.9, 0, 13", "3.9,0,13", "(3.9, 0, 13)"),
+        *("3.9\t0\t13", "3,9\t0\t13,0\t", "3,9 0  13", "3,9;0;13;", "[3,9; 0; 13]"),
+        *('"3.9 0 13"', '["3,9", "0", "13"]', "3,9; 0; 13  # sales, 2017; mean"),
+    ],
+)
+def test_a_row_of_arrivals(file, row):
+    meant = Scenario(Shop(lam=8.45), theta=0, arrivals=[3.9, 0, 13])
+    assert load_scenario(file(f"arrivals: {row}\ntheta: 0")) == meant
+    assert load_scenario(None, [f"arrivals={row}", "theta=0"]) == meant
+
+
+@pytest.mark.parametrize(
+    "lines", [":\n- 3,9\n- 13  # lunch", " = [\n  3.9,  # 8, 9\n  13,\n]", ": |\n  3,9\n  13"]
+)
+def test_arrivals_on_several_lines(file, lines):
+    assert load_scenario(file(f"arrivals{lines}\ntheta: 0")).arrivals == (3.9, 13)
+
+
+def test_the_example_of_a_day():
+    scenario = load_scenario(ROOT / "examples" / "saturday.yml", ["starts=7:30"])
+    assert scenario == Scenario(Shop(lam=8.7), theta=0.25, arrivals=SATURDAY, starts="07:30")
+    assert scenario.overload is None
+    assert tuple(scenario.inputs) == ALL_KEYS
+    assert read_inputs(json.loads(json.dumps(scenario.inputs))) == scenario
+
+
+def test_an_overloaded_day_is_kept_and_lam_overrides_its_mean(file):
+    day = file("arrivals: 0 4 8\nperiod: 30 min\nshelf_life: 90 min")
+    assert "12 customers an hour for ever would be a load of 1.2," in load_scenario(day).overload
+    steady = load_scenario(day, ["lam=8"])
+    assert (steady.overload, steady.is_paper, steady.spoilage) == (None, True, 1 / 1.5)
+
+
+def test_a_notebooks_stray_variables_are_not_read():
+    assert read_scenario({"theta": 0.9, "arrivals": 3, "period": "x"}) == Scenario()
+    assert tuple(Scenario(theta=0.9).parameters) == KEYS
+
+
 def test_the_example_shows_every_key():
     path = ROOT / "examples" / "bakery.yml"
     assert all(f"\n{key}: " in path.read_text(encoding="utf-8") for key in KEYS)
@@ -96,8 +164,7 @@ def test_the_example_shows_every_key():
     ("content", "message"),
     [
         ("lamda: 7", "line 1: unknown key 'lamda'. Did you mean lam?"),
-        ("theta: 0.1", "Did you mean theta_max?"),
-        ("figures_dir: figures", "unknown key 'figures_dir'"),
+        ("n: 5", "Did you mean n_max?"),
         ("lam: 7\nlam: 7", "line 2: lam is given twice"),
         ("lam: 7\nΛ: 6", "lam is given twice, as 'lam' and as 'Λ'"),
         ("lam:\nc: 3", "lam has no value"),
@@ -108,7 +175,7 @@ def test_the_example_shows_every_key():
         ("c: 1e-999", "too small"),
         ("c: 1e999", "c must be a finite number"),
         *(
-            (f"c: {text}", f"c must be a number, such as 8, 0.25 or 1/4, not '{text}'")
+            (f"c: {text}", f"c must be a number, such as 3, $3 or 3 € per hour, not '{text}'")
             for text in (
                 "yes",
                 "2:30",
@@ -117,7 +184,6 @@ def test_the_example_shows_every_key():
                 "null",
                 ".inf",
                 "nan",
-                "5%",
                 "2026-01-01",
                 "1/2/3",
                 "2**3",
@@ -135,8 +201,32 @@ def test_the_example_shows_every_key():
         ("theta_step: 1", "lower theta_step"),
         ("theta_step: 1e-300", "raise theta_step"),
         ("servers: 50", "lower n_max, servers or room"),
-        ("lam = 7", "found 'lam = 7'"),
-        ("c: 3\nlam:7\nd: 1", "line 2: cannot read 'lam:7'"),
+        ("lam 7", "found 'lam 7'"),
+        ("c: 3\nlam 7\nd: 1", "line 2: cannot read 'lam 7'"),
+        ("c: 3\nd: 5%", "line 2: d = '5%' has a unit that does not fit d"),
+        ("c: $3\nd: 1,50 €", "line 2: c = '$3' and d = '1,50 €' are in two currencies"),
+        ("theta: 1\nshelf_life: 4", "theta = 1 and shelf_life = 4 both"),
+        ("arrivals: [3, 4]", "arrivals needs theta or shelf_life"),
+        ("period: 1", "period describes a day, so it needs arrivals"),
+        ("starts: 8:00", "starts describes a day, so it needs arrivals"),
+        ("theta: 1\nperiod: 0", "line 2: period must be a finite number above 0"),
+        *(
+            (f"theta: 1\narrivals: {text}", f"line 2: {message}")
+            for text, message in {
+                "3,9, 9,2": "arrivals = '3,9, 9,2' is ambiguous",
+                "[3,9, 9,2]": "arrivals = '[3,9, 9,2]' is ambiguous",
+                "3,9": "arrivals must be a list",
+                "8": "arrivals must be a list",
+                "3\t\t4": "period 2 of arrivals is empty",
+                "3;;4": "period 2 of arrivals is empty",
+                "\n- 3\n-\n- 4": "period 2 of arrivals is empty",
+                "[3, -4]": "period 2 of arrivals must be a finite number, 0 or more",
+                "3 four": "period 2 of arrivals must be a number",
+                "[[3], [4]]": "arrivals must hold plain numbers",
+                "[]": "arrivals is empty",
+                "0 0": "arrivals has no customer",
+            }.items()
+        ),
         ("c: 3\n  lam: 7", "line 2: cannot read '  lam: 7'"),
         ("c: 3\n---\nc: 4", "line 2: cannot read '---'"),
         ("- 7", "found a list"),
@@ -158,6 +248,7 @@ def test_refusals(file, tmp_path, capsys, content, message):
     [
         (["--scenario", "absent.yml"], "absent.yml: cannot read the scenario"),
         (["--scenario", "."], ".: cannot read the scenario"),
+        (["--set", "figures_dir=x"], "under --out"),
         (["--set", "lam"], "--set takes NAME=VALUE"),
         (["--set", "lam=yes"], "--set 'lam=yes': lam must be a number"),
         (["--set", "lam=7", "--set", "lambda=6"], "lam is given twice"),

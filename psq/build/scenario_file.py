@@ -1,29 +1,21 @@
 """Reading a scenario file, as people save one, and `--set` overrides."""
 
-import codecs
 import difflib
 import re
 import sys
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 import yaml
 
+from psq.build.text_file import read_text
 from psq.checks import shown
 from psq.scenario import ALL_KEYS, Scenario, read_inputs
 from psq.spelling import as_numbers
 
-MAX_BYTES = 65_536
 Entry = tuple[str, str, str | list[str]]  # where it stands, its key, and its value as text
 
-_MARKS = {  # UTF-32 comes first: its little-endian mark begins with UTF-16's
-    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
-    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
-    "utf-8-sig": (codecs.BOM_UTF8,),
-}
-_PAGES_WITH_GREEK = ("cp1253", "cp932", "gbk", "cp949", "cp950")
 _GREEK = str.maketrans(
     {"λ": "lam", "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "θ": "theta", "κ": "kappa"}
 )
@@ -31,36 +23,6 @@ _NAMES = {key.replace("_", ""): key for key in ALL_KEYS} | {"lambda": "lam"}
 _PLAIN = re.compile(r"tag:yaml\.org,2002:(str|int|float|null|bool|timestamp|value|merge)")
 _ASSIGNMENT = re.compile(r"^([ \t]*[^\W\d][\w \t-]*+)(?:=|:(?=\S))([^#\n]*)", re.MULTILINE)
 _FIGURES_DIR = re.compile(r"^[ \t]*figures_dir[ \t]*[=:].*", re.MULTILINE)
-
-
-def _decode_line(line: bytes) -> str:
-    """Decode a line. Outside comments only Greek keys leave ASCII, so they tell the code page."""
-    with suppress(UnicodeDecodeError):
-        return line.decode()
-    readings = [line.decode(page, errors="replace") for page in _PAGES_WITH_GREEK]
-    return next((text for text in readings if re.match("[ -~Α-ω\t]*(#|$)", text)), readings[0])
-
-
-def _decode(raw: bytes) -> str:
-    for encoding, marks in _MARKS.items():
-        if raw.startswith(marks):
-            return raw.decode(encoding, errors="replace")
-    if 4 * raw.count(0) > len(raw):  # UTF-16 without a mark: ASCII leaves every other byte 0
-        order = "le" if raw[1::2].count(0) > raw[::2].count(0) else "be"
-        return raw.decode(f"utf-16-{order}", errors="replace")
-    return "\n".join(map(_decode_line, raw.splitlines()))
-
-
-def _text(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise ValueError(f"{path}: cannot read the scenario: {error.strerror}") from None
-    if len(raw) > MAX_BYTES:
-        raise ValueError(f"{path}: too large to be a scenario, which is at most {MAX_BYTES} bytes")
-    text = re.sub("[\ufeff\u200b\x1a]", "", _decode(raw))  # marks that editors leave, unseen
-    return re.sub("[\xa0\u2009\u202f\u3000]", " ", re.sub("\r\n?", "\n", text))
 
 
 def _as_yaml(text: str) -> str:
@@ -87,7 +49,7 @@ def _row(node: yaml.Node, text: str) -> str | list[str] | None:
 def _entries(path: Path) -> Iterator[Entry]:
     """Yield the file's lines as text. YAML builds no value, so it turns none into another."""
     form = "write one `key: number` on each line"
-    typed = _text(path)
+    typed = read_text(path)
     text = _as_yaml(typed)
     try:
         root = yaml.compose(text.replace("\t", " "), yaml.SafeLoader)

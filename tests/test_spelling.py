@@ -1,0 +1,67 @@
+"""Units, counts and clock times, as a notebook's set-up reads them."""
+
+import re
+
+import numpy as np
+import pytest
+
+from psq.spelling import as_numbers
+
+READ = {
+    ("gamma", 15): ["4 min", "4min", "240 s", "4 Minutes", "15/h", "0,25 per min", "1 per 4 min"],
+    ("delta", 24): ["2.5 min", "2,5 min", "2 min 30 s", "60/2.5", "60/2.5 per hour"],
+    ("lam", 8): ["8 per hour", "8 / hr", "8 customers an hour", "every 7.5 min"],
+    ("theta", 0.25): ["4 h", "240 min", "6 per day", "1/4"],
+    ("theta", None): [None, "None", "null"],
+    ("shelf_life", 1.5): ["90 min", "1 h 30 min", "3/2 h", "1,5"],
+    ("shelf_life", 48): ["2 days"],
+    ("c", 3): ["$3", "3$", "US$ 3", "3 € per hour", "£3/h", "EUR 3", "$0.05 per min", "3 kr"],
+    ("d", 1.5): ["1,50 €", "€1.50 each", "1.5 euros"],
+    ("kappa1", 0.1): ["$0.10", "0.1 per hour²"],
+    ("fresh_share", 0.3): ["30%", "30 %", "30 per cent"],
+    ("promise_minutes", 30): ["30", "30 min", "0.5 h"],
+    ("room", None): [None, "unlimited"],
+    ("n", 5): ["5", 5.0],
+    ("starts", "08:00"): ["8:00", "08:00", "8", "8 am", "8 A.M.", "08:00:00", "8h", 8, 8.0, 480],
+    ("starts", "14:30"): ["14:30", "2:30 pm", "2.30pm", "14h30", 870],
+    ("starts", "00:00"): ["12 am", 0],
+    ("starts", "12:00"): ["12 pm"],
+}
+REFUSED = {
+    "does not fit": {"lam": "$8", "c": "4 min", "d": "2 per hour", "n": "5%", "period": "2/h"},
+    "ambiguous": {"lam": "90 per day", "gamma": "1/4 h", "c": "1.500 €", "d": "$1,500"},
+    "minutes or months": {"shelf_life": "4 m"},
+    "above 0": {"alpha": "0 min", "gamma": "-4 min", "lam": "8 per 0 h", "shelf_life": "0 h"},
+    "two currencies": {"c": "$3 EUR"},
+    "must be a number": {"h": "5¢", "d": "50p", "c": "1$50", "lam": "8 dozen per hour"},
+    "from 0 to 1": {"fresh_share": "130%", "promise_share": 90},
+    "whole number": {"n": "2,5", "servers": 0, "seed": -1},
+    "too large": {"gamma": "1e999 min"},
+    "not one time": {"period": "30 min 1 h"},
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "meant", "typed"), [(*key, typed) for key in READ for typed in READ[key]]
+)
+def test_a_value_is_read_once_and_for_all(name, meant, typed):
+    assert as_numbers(**{name: typed}) == as_numbers(**{name: meant}) == (meant,)
+
+
+@pytest.mark.parametrize(
+    ("why", "name", "typed"), [(why, *pair) for why in REFUSED for pair in REFUSED[why].items()]
+)
+def test_a_bad_value_is_refused_by_name(why, name, typed):
+    with pytest.raises(ValueError, match=f"^{name} .*{re.escape(why)}"):
+        as_numbers(**{name: typed})
+
+
+@pytest.mark.parametrize("typed", ["8.30", 8.5, "24:00", "8:60", "13 pm", "800", 800, 600, None])
+def test_a_doubtful_time_is_refused(typed):
+    with pytest.raises(ValueError, match=r"^starts "):
+        as_numbers(starts=typed)
+
+
+def test_order_and_types():
+    read = as_numbers(n="5", h="0,25", arrivals=np.array([1, 2]))
+    assert repr(read) == "(5, 0.25, [1.0, 2.0])"
