@@ -1,6 +1,9 @@
-"""The explorer's callbacks, without a browser."""
+"""The Python side of the explorer and the lessons' sliders. tests/browser has the page's side."""
 
+import ipywidgets
+import numpy as np
 import pytest
+from IPython.core.formatters import DisplayFormatter
 from matplotlib.figure import Figure
 
 import psq
@@ -18,70 +21,92 @@ def explorer():
     return Explorer(Shop(), Costs(), 5, 0.25)
 
 
-def test_a_slider_changes_the_words_and_the_picture(explorer):
-    assert "stays 11.8 minutes, against 24.7 with no shelf" in explorer.words.value
-    before = bytes(explorer.picture.value)
-    explorer.sliders["lam"].value = 9
-    assert f"stays {60 * psq.solve(Shop(lam=9), 5, 0.25).W:.1f} minutes" in explorer.words.value
-    assert bytes(explorer.picture.value) != before
-    explorer.sliders["lam"].value = 8
-    assert bytes(explorer.picture.value) == before
+def test_the_still_follows_the_settings(explorer, capsys):
+    explorer.show_still()
+    assert "stays 11.8 minutes, against 24.7 with no shelf" in capsys.readouterr().out
+    explorer.move({"lam": 9})
+    explorer.show_still()
+    assert f"stays {60 * psq.solve(Shop(lam=9), 5, 0.25).W:.1f} minutes" in capsys.readouterr().out
+    explorer.move({"lam": 10})
+    explorer.show_still()
+    assert "unstable" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("name", [name for name in PAPER if name != "lam"])
-def test_both_ends_of_a_slider(explorer, name):
-    control = explorer.sliders[name]
-    for end in (control.min, control.max):
-        control.value = end
-        overloaded = name in ("gamma", "delta") and control.value == control.min
-        assert ("unstable" in explorer.words.value) == overloaded
-        assert bool(explorer.picture.value) != overloaded
+@pytest.mark.parametrize(
+    ("shop", "costs", "n", "words"),
+    [
+        (Shop(), Costs(), 5, "costs 7.029 an hour, 28.8% less than no shelf"),
+        (Shop(), Costs(), 0, "costs 9.867 an hour, against 9.867 with no shelf"),
+        (Shop(), Costs(c=0), 5, "against 0 with no shelf"),
+        (Shop(lam=0.01), Costs(), 20, "over 99% get a PS"),
+        (Shop(alpha=0.01), Costs(), 5, "under 1% get a PS"),
+    ],
+)
+def test_the_sentences_never_round_a_thing_away(shop, costs, n, words):
+    assert words in " ".join(dashboard.in_words(dashboard.snapshot(shop, costs, n, 0.25)))
 
 
-def test_overload_and_back(explorer):
-    before = explorer.words.value, bytes(explorer.picture.value)
-    explorer.sliders["lam"].value = 12
-    assert "load is 1.200" in explorer.words.value
-    assert "Bring λ below 10" in explorer.words.value
-    assert not explorer.picture.value
-    explorer.jump.click()
-    assert "no optimum" in explorer.notice.value
-    explorer.reset.click()
-    assert (explorer.words.value, bytes(explorer.picture.value)) == before
-    assert (explorer.settings, explorer.notice.value) == (PAPER, "")
-
-
-def test_the_jump_to_the_optimum(explorer):
-    explorer.move({"lam": 9, "n": 0, "theta": 2})
-    explorer.jump.click()
-    assert (explorer.settings["n"], explorer.settings["theta"], explorer.notice.value) == (
-        10,
-        0.21,
-        "",
+def test_the_best_n_is_sought_past_the_slider_and_says_where_the_search_stops():
+    shop, costs = Shop(lam=9.9, beta=11), Costs(h=0.001, kappa1=0)
+    assert (
+        40 < dashboard.snapshot(shop, costs, 5, 0.01).best.n == psq.optimize(shop, costs, [0.01]).n
     )
-    explorer.move({"h": 0, "kappa1": 0})
-    explorer.jump.click()
-    assert "limit" in explorer.notice.value
-    assert "the limit of the search" in explorer.words.value
+    view = dashboard.snapshot(Shop(lam=9, alpha=60, beta=12), Costs(h=0, kappa1=0), 5, 0)
+    assert "the best n is 200" in dashboard.in_words(view)[-1]
+    assert "the limit of the search" in dashboard.in_words(view)[-1]
 
 
-def test_the_scenario_text_rebuilds_the_settings(explorer, tmp_path):
-    explorer.move({"lam": 0.1 * 73, "kappa2": 0.03})
+def test_the_scenario_text_rebuilds_the_settings_unrounded(explorer, tmp_path):
+    explorer.move({"lam": 9.96, "gamma": 60 / 3.5, "c": 45, "h": 0.004, "kappa2": 1e-7})
     (tmp_path / "shop.yml").write_text(explorer.scenario_text(), encoding="utf-8")
     scenario = load_scenario(tmp_path / "shop.yml")
-    assert (scenario.shop, scenario.costs) == (Shop(lam=7.3), Costs(kappa2=0.03))
-    assert "lam: 7.3" in explorer.scenario.value
+    assert scenario.shop == Shop(lam=9.96, gamma=60 / 3.5)
+    assert scenario.costs == Costs(c=45, h=0.004, kappa2=1e-7)
 
 
-def test_sliders_hold_a_shop_outside_their_usual_range():
-    explorer = Explorer(Shop(lam=100.25, gamma=300, delta=400), Costs(kappa2=0.001), 60, 3)
-    assert [explorer.settings[name] for name in ("lam", "kappa2", "n", "theta")] == [
-        100.25,
-        0.001,
-        60,
-        3,
-    ]
-    assert explorer.sliders["lam"].step == 0.01
+@pytest.mark.parametrize(
+    ("values", "why"),
+    [
+        ({"lam": 0}, "lam must be"),
+        ({"theta": float("nan")}, "theta must be"),
+        ({"n": 201}, "n must be a whole number from 0 to 200"),
+        ({"servers": 2}, "'servers' is not one of the sliders"),
+    ],
+)
+def test_a_refused_move_moves_nothing(explorer, values, why):
+    with pytest.raises(ValueError, match=why):
+        explorer.move({"c": 4} | values)
+    assert explorer.settings == PAPER
+
+
+def test_a_larger_shop_is_refused():
+    with pytest.raises(ValueError, match="the explorer is offered only for servers = 1"):
+        Explorer(Shop(servers=2), Costs(), 5, 0.25)
+
+
+def test_a_notebook_stores_one_line_for_a_widget(explorer):
+    for widget in (explorer, Live(lambda n: Figure(), n=slider("n", 1, 0, 5, 1))):
+        data, _ = DisplayFormatter().format(widget)
+        assert data.pop("text/plain") == "Sliders appear here when you run the notebook."
+        assert list(data) == ["application/vnd.jupyter.widget-view+json"]
+
+
+def test_a_lessons_sliders_hand_over_any_value_exactly():
+    seen = []
+    live = Live(
+        lambda **values: seen.append(values) or Figure(),
+        gamma=slider("gamma", 60 / 3.5, 1, 60, 1),
+        n=slider("n", np.int64(3), 0, 10, 1),
+        shift=slider("shift", -0.5, -1, 1, 0.1),
+        plain=ipywidgets.IntSlider(7),
+    )
+    live.move({"gamma": 99.96, "n": 45})
+    rest = {"shift": -0.5, "plain": 7}
+    assert seen == [{"gamma": 60 / 3.5, "n": 3} | rest, {"gamma": 99.96, "n": 45} | rest]
+    with pytest.raises(ValueError, match="gamma must be a finite number above 0"):
+        live.sliders["gamma"].value = 0
+    with pytest.raises(ValueError, match="the slider for c needs low < high and a step above 0"):
+        slider("c", 1, 0, 10, 0)
 
 
 def test_an_error_is_shown_and_raised_and_leaves_no_stale_picture():
@@ -96,6 +121,9 @@ def test_an_error_is_shown_and_raised_and_leaves_no_stale_picture():
         live.sliders["theta"].value = 2
     assert "&lt;broken&gt;" in live.words.value
     assert not live.picture.value
+    live.sliders["theta"].value = 1
+    assert live.picture.value
+    assert not live.words.value
 
 
 def test_the_heat_map_is_the_joint_law():

@@ -7,21 +7,36 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
+import nbformat
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from psq.display import explorer
 from tests.conftest import ROOT
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+LAPTOP = {"width": 1366, "height": 700}
 expect.set_options(timeout=60_000)
 
 
-@pytest.fixture(scope="session")
-def lab(tmp_path_factory):
-    """Yield a function from a notebook's name to its address. Lab sees only copies."""
-    home, token = tmp_path_factory.mktemp("lab"), secrets.token_hex()
+@contextmanager
+def chromium():
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
+    assert path, f"none of {BROWSERS} is on PATH: install Chromium"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@contextmanager
+def jupyterlab(home):
+    """Yield a function that opens a notebook in a page and runs it. Lab sees only copies.
+
+    Given the code of some cells too, it first writes a notebook that holds them.
+    """
+    token = secrets.token_hex()
     shutil.copytree(ROOT / "notebooks", home / "notebooks")
     private = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
     env = os.environ | {name: str(home / name) for name in private}
@@ -32,6 +47,18 @@ def lab(tmp_path_factory):
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "--LabApp.extension_manager=readonly",
     ]
+
+    def run(page, name, *cells):
+        if cells:
+            notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+            notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+            nbformat.write(notebook, home / "notebooks" / name)
+        page.goto(f"{url}lab/workspaces/{secrets.token_hex(4)}/tree/{name}?token={token}")
+        kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
+        page.wait_for_function(f"{kernel}?.status === 'idle'", timeout=120_000)
+        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => 0)")
+        return page
+
     with (home / "log").open("w") as log:
         server = subprocess.Popen(command, cwd=home / "notebooks", env=env, stdout=log, stderr=log)
     try:
@@ -42,31 +69,58 @@ def lab(tmp_path_factory):
             time.sleep(0.2)
         (info,) = (home / "JUPYTER_RUNTIME_DIR").glob("jpserver-*.json")
         url = json.loads(info.read_text())["url"]
-        yield lambda name: f"{url}lab/workspaces/{name[:2]}/tree/{name}?token={token}"
+        yield run
     finally:
         server.terminate()
         server.wait(60)
 
 
+def explorer_page(folder):
+    """Write the explorer into an otherwise empty page, and return the file's address."""
+    head = (
+        '<!doctype html><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
+    )
+    (folder / "explore.html").write_text(head + explorer.page(), encoding="utf-8")
+    return (folder / "explore.html").as_uri()
+
+
+def handle(page, name):
+    return page.locator(f".psq-slider[data-name={name}]").get_by_role("slider")
+
+
+def box(page, name):
+    return page.locator(f".psq-slider[data-name={name}]").get_by_role("textbox")
+
+
+def enter(page, name, text):
+    """Type over a slider's number, key by key."""
+    box(page, name).click()
+    page.keyboard.press("ControlOrMeta+a")
+    page.keyboard.press("Delete")
+    page.keyboard.type(text)
+    page.keyboard.press("Enter")
+
+
+@pytest.fixture(scope="session")
+def lab(tmp_path_factory):
+    with jupyterlab(tmp_path_factory.mktemp("lab")) as run:
+        yield run
+
+
 @pytest.fixture(scope="session")
 def browser():
-    path = next(filter(None, map(shutil.which, BROWSERS)), None)
-    assert path, f"none of {BROWSERS} is on PATH: install Chromium"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+    with chromium() as browser:
+        yield browser
 
 
 @pytest.fixture
 def run_notebook(lab, browser):
     """Yield a function that opens a notebook, runs all its cells, and returns the page."""
-    page = browser.new_page(viewport={"width": 1366, "height": 700})
-
-    def run(name):
-        page.goto(lab(name))
-        kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
-        page.wait_for_function(f"{kernel}?.status === 'idle'", timeout=120_000)
-        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => 0)")
-        return page
-
-    yield run
+    page, outside = browser.new_page(viewport=LAPTOP), []
+    page.route(
+        lambda url: not url.startswith("http://127.0.0.1:"),
+        lambda route: (outside.append(route.request.url), route.abort()),
+    )
+    yield lambda name, *cells: lab(page, name, *cells)
     page.close()
+    assert not outside

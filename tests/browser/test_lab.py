@@ -1,9 +1,31 @@
-"""The sliders and the folded solutions, in a real JupyterLab."""
+"""The sliders and the folded solutions, in a real JupyterLab with no other host in reach."""
+
+import re
 
 import pytest
 from playwright.sync_api import expect
 
 import psq
+from tests.browser.conftest import box, enter, handle
+
+EXPLORER = """import psq
+from psq.display.explorer import Explorer
+explorer = Explorer(psq.Shop(gamma=60 / 3.5), psq.Costs(), 5, 0.25)
+explorer"""
+LIVE = """import time
+from matplotlib.figure import Figure
+from psq.display.live import Live, slider
+seen = []
+def view(gamma):
+    seen.append(gamma)
+    time.sleep(0.3)
+    if gamma == 13:
+        raise ValueError("<unlucky>")
+    figure = Figure(figsize=(3, 1))
+    figure.suptitle(gamma)
+    return figure
+live = Live(view, alt="The value of γ", gamma=slider("gamma", 60 / 3.5, 1, 60, 1))
+live"""
 
 
 def scroll_to(page, source):
@@ -18,62 +40,114 @@ def scroll_to(page, source):
     )
 
 
-def press(page, label, key, times=1):
-    handle = page.locator(".widget-slider", has_text=label).locator(".noUi-handle")
-    handle.focus()
-    for _ in range(times):
-        page.keyboard.press(key)
+def python(page, code):
+    """Run code in the notebook's kernel, once that has caught up, and return what it prints."""
+    return page.evaluate(
+        """async code => {
+            const { kernel } = jupyterapp.shell.currentWidget.sessionContext.session;
+            let text = "";
+            for (const step of ["pass", "pass", code]) {
+                const run = kernel.requestExecute({ code: step });
+                run.onIOPub = ({ content }) => { text += content.text ?? content.evalue ?? ""; };
+                await run.done;
+            }
+            return text.trim();
+        }""",
+        code,
+    )
 
 
-def stay(lam, n=5, theta=0.25):
-    return f"stays {60 * psq.solve(psq.Shop(lam=lam), n, theta).W:.1f} minutes"
+def stay(n=5, theta=0.25, **rates):
+    return f"stays {60 * psq.solve(psq.Shop(**rates), n, theta).W:.1f} minutes"
 
 
-def test_the_explorer(run_notebook):
+def test_the_explorer_fits_the_window_and_takes_the_keys(run_notebook):
     page = run_notebook("07-explore.ipynb")
     scroll_to(page, "## The explorer")
-    box = page.locator(".jp-OutputArea-output > .widget-vbox")
-    picture, reset = box.locator("img"), box.get_by_role("button", name="The paper's values")
-    expect(box).to_contain_text(stay(8))
-    box.evaluate("box => box.scrollIntoView()")
-    for part in (
-        picture,
-        reset,
-        box.get_by_text("Arrivals λ").first,
-        box.get_by_text("A customer stays"),
-    ):
-        expect(part).to_be_in_viewport(ratio=0.99)
+    explorer = page.locator(".psq-explorer")
+    expect(explorer).to_contain_text(stay())
+    explorer.evaluate("node => node.scrollIntoView({block: 'center'})")
+    expect(explorer).to_be_in_viewport(ratio=0.99)
 
-    before = picture.get_attribute("src")
-    press(page, "Arrivals", "ArrowRight")
-    expect(box).to_contain_text(stay(8.1))
-    expect(box).to_contain_text("lam: 8.1")
-    expect(picture).not_to_have_attribute("src", before)
+    handle(page, "lam").click()
+    enter(page, "lam", "9.96")
+    expect(explorer).to_contain_text(stay(lam=9.96))
+    cells = "jupyterapp.shell.currentWidget.content.widgets.map(cell => cell.model.type)"
+    before = page.evaluate(cells)
+    enter(page, "lam", "1 abmddx")  # each is a command to JupyterLab
+    expect(explorer).to_contain_text("not “1 abmddx”. It stays at 9.96.")
+    assert page.evaluate(cells) == before
+    handle(page, "lam").focus()
+    for key in ("ArrowUp", "ArrowRight"):
+        page.keyboard.press(key)
+    expect(explorer).to_contain_text("unstable: its load is 1.010")
+    explorer.get_by_role("button", name="The paper's values").press("Enter")
+    expect(explorer).to_contain_text(stay())
 
-    press(page, "Arrivals", "ArrowRight", 24)
-    expect(box).to_contain_text("unstable: its load is 1.050")
+    page.evaluate(
+        "jupyterapp.commands.execute('apputils:change-theme', {theme: 'JupyterLab Dark'})"
+    )
+    expect(explorer).to_have_css("color-scheme", "dark")
+
+
+def test_the_explorer_and_python_follow_each_other(run_notebook):
+    page = run_notebook("explorer.ipynb", EXPLORER)
+    explorer = page.locator(".psq-explorer")
+    expect(explorer).to_contain_text(stay(gamma=60 / 3.5))
+    enter(page, "h", "0,004")
+    enter(page, "delta", "600/7")
+    handle(page, "n").focus()
+    for _ in range(20):
+        page.keyboard.press("ArrowRight")
+    told = python(page, "print(*map(explorer.settings.get, ['h', 'delta', 'gamma', 'n']))")
+    assert told == f"0.004 {600 / 7} {60 / 3.5} 25"
+
+    assert not python(page, "explorer.move({'lam': 9, 'n': 70})")
+    expect(explorer).to_contain_text(stay(70, lam=9, gamma=60 / 3.5, delta=600 / 7))
+    assert [box(page, name).input_value() for name in ("n", "delta")] == ["70", "600/7"]
+    text = page.locator(".psq-file").text_content()
+    assert python(page, "print(explorer.scenario_text())") == text.strip()
+    with page.expect_download() as download:
+        explorer.get_by_role("button", name="Download").click()
+    assert download.value.path().read_text(encoding="utf-8") == text
+
+
+def test_a_live_picture_keeps_what_is_typed_and_keeps_up(run_notebook):
+    page = run_notebook("live.ipynb", LIVE)
+    picture, output = page.get_by_alt_text("The value of γ"), page.locator(".jp-OutputArea")
+    expect(picture).to_be_visible()
+    handle(page, "gamma").press("ArrowRight")
+    assert python(page, "print(seen)") == str([60 / 3.5, 18.0])
+    enter(page, "gamma", "99,96")
+    enter(page, "gamma", "0")
+    expect(output).to_contain_text("γ must be above 0, not “0”. It stays at 99,96.")
+    assert python(page, "print(seen[2:])") == "[99.96]"
+
+    enter(page, "gamma", "13")
+    expect(output).to_contain_text("ValueError: <unlucky>")
     expect(picture).to_be_hidden()
-    press(page, "Arrivals", "ArrowLeft", 15)
-    expect(box).to_contain_text(stay(9))
+    python(page, "live.sliders['gamma'].value = 20; seen.clear()")
+    expect(box(page, "gamma")).to_have_value("20")
     expect(picture).to_be_visible()
 
-    box.get_by_role("button", name="Jump to the optimum").click()
-    best = psq.optimize(psq.Shop(lam=9), psq.Costs())
-    expect(box).to_contain_text(stay(9, best.n, round(best.theta, 2)))
-    reset.click()
-    expect(box).to_contain_text(stay(8))
+    handle(page, "gamma").evaluate(
+        """input => { for (let k = 0; k < 30; k++) {
+            input.stepUp(); input.dispatchEvent(new Event("input")); } }"""
+    )
+    assert python(page, "print(seen)") == "[21.0, 50.0]"
+    expect(box(page, "gamma")).to_have_value("50")
 
 
 @pytest.mark.parametrize(
-    ("name", "label"), [("01-model.ipynb", "Stage 1"), ("03-best-capacity.ipynb", "Waiting cost")]
+    ("name", "rate"), [("01-model.ipynb", "gamma"), ("03-best-capacity.ipynb", "c")]
 )
-def test_a_lessons_sliders(run_notebook, name, label):
+def test_a_lessons_sliders(run_notebook, name, rate):
     page = run_notebook(name)
     scroll_to(page, "Live(")
-    picture = page.locator("img.widget-image")
+    picture = page.locator(".widget-vbox img")
     expect(picture).to_be_visible()
     before = picture.get_attribute("src")
-    press(page, label, "ArrowRight")
+    handle(page, rate).press("ArrowRight")
     expect(picture).not_to_have_attribute("src", before)
     expect(picture).to_be_visible()
 
@@ -84,5 +158,5 @@ def test_running_all_cells_gives_no_solution_away(run_notebook):
     expect(page.get_by_role("heading", name="Exercise 2")).to_be_visible()
     answer = page.get_by_text("Only the knife helps").last
     expect(answer).to_be_hidden()
-    page.get_by_role("button", name="2 cells hidden").first.click()
+    page.get_by_role("button", name=re.compile(r"\d+ cells? hidden")).first.click()
     expect(answer).to_be_visible()

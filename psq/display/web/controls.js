@@ -5,6 +5,8 @@ function element(tag, attributes = {}, ...children) {
   const node = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
   node.append(...children);
+  // JupyterLab takes keys for its own commands, unless the focused element itself says no.
+  if (["input", "button", "summary"].includes(tag)) node.dataset.lmSuppressShortcuts = "true";
   return node;
 }
 
@@ -36,7 +38,6 @@ function slider(control, changed) {
   const label = element("span", { class: "psq-label" }, words, element("small", {}, unit));
   const row = element("div", { class: "psq-slider", "data-name": control.name });
   row.append(label, range, box, refusal);
-  row.dataset.lmSuppressShortcuts = "true"; // or JupyterLab takes keys for its own commands
   let value, text, stops;
 
   function show(x, spelling = String(x)) {

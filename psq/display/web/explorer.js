@@ -32,7 +32,10 @@ function explorer(root, setup, start, changed) {
     gauge.textContent = `load ${loadText(s, limits)}`;
     gauge.classList.toggle("psq-over", !isStable(s, limits));
     try {
-      if (!isStable(s, limits)) return explain(overload(s, limits));
+      if (!isStable(s, limits)) {
+        words.append(...paragraphs(["An unstable shop has no long-run averages."]));
+        return explain(overload(s, limits));
+      }
       const view = snapshot(s, limits);
       curve.innerHTML = curvePicture(view, controls.find((c) => c.name === "n").label);
       parts.innerHTML = partsPicture(view);
@@ -93,7 +96,6 @@ function explorer(root, setup, start, changed) {
   const command = part("command", "span", {}, "make SCENARIO=shop.yml");
   const use = element("p", {}, "Save it in the project's folder, then run ", command, ".");
   const summary = element("summary", {}, "This shop and its costs, as a scenario file");
-  root.dataset.lmSuppressShortcuts = "true";
   root.append(
     part(
       "explorer",

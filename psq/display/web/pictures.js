@@ -25,7 +25,8 @@ function plot({ x, y, xTicks, yTicks, xLabel, yLabel, alt }, content) {
   );
   const widest = Math.max(2, ...yTicks.map((t) => String(tickText(t)).length));
   return `<div class="psq-plot" role="img" aria-label="${alt}" style="--digits:${widest}">
-    <span class="psq-up">${yLabel}</span><svg>${content}${across.join("")}${up.join("")}</svg>
+    <span class="psq-up">${yLabel}</span>
+    <svg aria-hidden="true">${content}${across.join("")}${up.join("")}</svg>
     <span class="psq-across">${xLabel}</span></div>`;
 }
 
@@ -38,7 +39,7 @@ function curvePicture({ G, n, best }, xLabel) {
   const points = G.map((cost, k) => `${x(k)},${y(cost)}`).join(" ");
   const mark = (shape, k) => `<svg x="${x(k)}%" y="${y(G[k])}%">${MARKS[shape]}</svg>`;
   const key = (shape, words, k) =>
-    `<span><svg viewBox="-11 -11 22 22">${MARKS[shape]}</svg>${words} = ${k}: ${money(G[k])}</span>`;
+    `<span><svg viewBox="-11 -11 22 22">${MARKS[shape]}</svg>${words} = ${k} costs ${money(G[k])}</span>`;
   const alt =
     `Cost per hour against capacity. It is ${money(G[0])} with no shelf, least at n = ${best.n}, ` +
     `where it is ${money(best.cost)}, and ${money(G[top])} at n = ${top}. ` +

@@ -1,0 +1,256 @@
+"""The explorer as a web page, opened from a file, by keyboard, mouse and touch."""
+
+import re
+from urllib.parse import parse_qsl, urlsplit
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import psq
+from psq.build.scenario_file import load_scenario
+from psq.display import dashboard
+from psq.display.explorer import PAPER, RANGES, Explorer
+from psq.scenario import read_costs, read_shop
+from tests.browser.conftest import LAPTOP, box, enter, explorer_page, handle
+
+PHONE = {"viewport": {"width": 390, "height": 660}, "has_touch": True, "is_mobile": True}
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Yield a function that opens the page, offline. A script error fails the test."""
+    address, pages, errors = explorer_page(tmp_path), [], []
+
+    def go(query="", **device):
+        page = browser.new_page(**(device or {"viewport": LAPTOP}), offline=True)
+        page.on("pageerror", lambda error: errors.append(error))
+        page.goto(address + query)
+        pages.append(page)
+        return page
+
+    yield go
+    for page in pages:
+        page.close()
+    assert not errors
+
+
+def truth(**changes):
+    s = PAPER | changes
+    return dashboard.snapshot(read_shop(s), read_costs(s), s["n"], s["theta"])
+
+
+def assert_shows(page, **changes):
+    assert page.locator(".psq-words p").all_inner_texts() == dashboard.in_words(truth(**changes))
+
+
+def test_it_opens_on_the_papers_shop_and_says_what_the_still_says(visit, capsys):
+    page = visit()
+    Explorer(psq.Shop(), psq.Costs(), 5, 0.25).show_still()
+    assert capsys.readouterr().out.endswith(
+        "\n".join(page.locator(".psq-words p").all_inner_texts()) + "\n"
+    )
+    assert {name: float(box(page, name).input_value()) for name in PAPER} == PAPER
+    for alt in ("least at n = 5, where it is 7.029", "waiting 4.73, holding 0.10", "i = 0, j = 5"):
+        assert page.get_by_role("img", name=alt).is_visible()
+
+
+def test_the_pictures_are_drawn_to_their_axes(visit):
+    page, view = visit("?lam=9&n=14"), truth(lam=9, n=14)
+
+    def reading(picture, selector, place):
+        """Return the function from a place to a value, as a reader finds it from the ticks."""
+        ticks = page.locator(f"{picture} {selector}").all()
+        places = [float(tick.get_attribute(place).strip("%")) for tick in ticks]
+        return np.poly1d(np.polyfit(places, [float(tick.text_content()) for tick in ticks], 1))
+
+    x, y = reading(".psq-curve", "text[x]", "x"), reading(".psq-curve", "text.psq-end", "y")
+    points = page.locator("polyline").get_attribute("points").split()
+    across, up = np.array([point.split(",") for point in points], dtype=float).T
+    np.testing.assert_allclose([x(across), y(up)], [range(len(view.G)), view.G], atol=0.01)
+    for shape, n in (("ring", 14), ("star", view.best.n)):
+        mark = page.locator(f"svg[x]:has(> .psq-{shape})")
+        across, up = (float(mark.get_attribute(place).strip("%")) for place in "xy")
+        np.testing.assert_allclose([x(across), y(up)], [n, view.G[n]], atol=0.01)
+
+    widths = np.array([bar.bounding_box()["width"] for bar in page.locator(".psq-bars i").all()])
+    parts = np.array(list(view.parts.values()))
+    np.testing.assert_allclose(widths / widths.max(), parts / parts.max(), atol=0.01)
+
+    x, y = reading(".psq-states", "text[x]", "x"), reading(".psq-states", "text.psq-end", "y")
+    law = dashboard.joint_law(view.chosen, 16)
+    shades = np.zeros_like(law)
+    for path in page.locator(".psq-states path").all():
+        for left, top in np.array(re.findall(r"M(\d+) (\d+)", path.get_attribute("d")), float):
+            i, j = round(x(100 * (left + 0.5) / 16)), round(y(100 * (top + 0.5) / 15))
+            shades[j, i] = path.get_attribute("fill-opacity")
+    np.testing.assert_allclose(shades, np.sqrt(law / law.max()), atol=0.0051)
+
+
+def test_each_slider_by_keyboard_to_both_ends(visit):
+    page = visit()
+    for name, (low, high, step) in RANGES.items():
+        for key, value in (("ArrowRight", PAPER[name] + step), ("Home", low), ("End", high)):
+            handle(page, name).press(key)
+            assert float(box(page, name).input_value()) == pytest.approx(value)
+            if read_shop(PAPER | {name: value}).is_stable:
+                assert_shows(page, **{name: value})
+            else:
+                assert "unstable" in page.locator(".psq-trouble").inner_text()
+        page.get_by_role("button", name="The paper's values").press("Enter")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "value", "key", "then"),
+    [
+        ("lam", "9.96", 9.96, "ArrowLeft", "9.9"),
+        ("lam", "0.004", 0.004, "ArrowRight", "0.1"),
+        ("c", "45", 45, "ArrowRight", "45.1"),
+        ("c", "1e6", 1e6, "ArrowRight", "1010000"),
+        ("h", "0.004", 0.004, "ArrowRight", "0.01"),
+        ("d", "0,25", 0.25, "ArrowLeft", "0.2"),
+        ("gamma", "60/3.5", 60 / 3.5, "ArrowRight", "17.5"),
+        ("kappa2", "1e-7", 1e-7, "ArrowRight", "0.01"),
+    ],
+)
+def test_a_typed_number_is_kept_all_the_way_to_the_file(visit, name, text, value, key, then):
+    page = visit()
+    enter(page, name, text)
+    assert box(page, name).input_value() == text
+    assert_shows(page, **{name: value})
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download").click()
+    assert download.value.suggested_filename == "shop.yml"
+    scenario, s = load_scenario(download.value.path()), PAPER | {name: value}
+    assert (scenario.shop, scenario.costs) == (read_shop(s), read_costs(s))
+    handle(page, name).press(key)
+    assert box(page, name).input_value() == then
+    assert_shows(page, **{name: float(then)})
+
+
+def test_a_bad_value_is_refused_in_words_and_changes_nothing(visit):
+    page = visit()
+    for name, text, why in [
+        ("lam", "0", "λ must be above 0, not “0”. It stays at 8."),
+        ("lam", "<b>9</b>", "not “<b>9</b>”"),
+        ("lam", "NaN", "must be a number"),
+        ("lam", "0x10", "must be a number"),
+        ("lam", "", "has no value"),
+        ("h", "-1", "h must be 0 or more"),
+        ("c", "1,500", "write 1500 or 1.500"),
+        ("c", "1/0", "divides by zero"),
+        ("c", "1e999", "too large"),
+        ("c", "1e-999", "too small"),
+        ("n", "2.5", "whole number from 0 to 200"),
+        ("n", "201", "whole number from 0 to 200"),
+    ]:
+        enter(page, name, text)
+        assert why in page.locator(f"[data-name={name}] [role=alert]").inner_text()
+        assert float(box(page, name).input_value()) == PAPER[name]
+    assert_shows(page)
+    box(page, "n").press("ArrowUp")
+    assert not page.locator("[data-name=n] [role=alert]").inner_text()
+    assert_shows(page, n=6)
+
+
+def test_extreme_values_give_an_answer_or_a_reason(visit):
+    page = visit()
+    for name in PAPER.keys() - {"n"}:
+        for text in ("9e299", "1e-320"):
+            box(page, name).fill(text)
+            box(page, name).press("Enter")
+            assert not re.search("NaN|Infinity|undefined", page.locator(".psq").inner_html()), name
+            pictures = page.get_by_role("img").count()
+            assert pictures == (0 if page.locator(".psq-trouble").is_visible() else 3)
+        page.get_by_role("button", name="The paper's values").click()
+
+
+def test_overload_and_the_two_buttons(visit):
+    page = visit("?lam=12")
+    trouble, notice = page.locator(".psq-trouble"), page.locator(".psq-notice")
+    for words in ("load is 1.200", "of 6 minutes", "72.0 minutes of work", "Bring λ below 10,"):
+        assert words in trouble.inner_text()
+    assert not page.get_by_role("img").count()
+    jump = page.get_by_role("button", name="Jump to the optimum")
+    jump.click()
+    assert "no optimum" in notice.inner_text()
+
+    for changes in ({"lam": 9}, {"lam": 9, "c": 100, "alpha": 60, "beta": 12}):
+        for name, value in changes.items():
+            enter(page, name, str(value))
+        jump.click()
+        s = PAPER | changes
+        best = psq.optimize(read_shop(s), read_costs(s), np.arange(201) / 100, n_max=200)
+        assert_shows(page, **changes, n=best.n, theta=best.theta)
+        assert not notice.inner_text()
+    assert best.n > RANGES["n"][1]
+    enter(page, "c", "3000")
+    jump.click()
+    assert "The search stops at n = 200" in notice.inner_text()
+
+    page.get_by_role("button", name="The paper's values").click()
+    assert_shows(page)
+    enter(page, "kappa1", "0.5")
+    enter(page, "d", "0")
+    jump.click()
+    assert "θ is at its slider's end" in notice.inner_text()
+
+
+def test_the_address_holds_the_settings(visit):
+    page = visit("?lam=90&gamma=600/3.5&delta=300&n=70&theta=0,2&utm_source=class#top")
+    changes = {"lam": 90, "gamma": 600 / 3.5, "delta": 300, "n": 70, "theta": 0.2}
+    assert_shows(page, **changes)
+    assert not page.locator(".psq-address").count()
+    page.evaluate(
+        """() => { const replace = history.replaceState.bind(history); window.calls = [];
+        history.replaceState = (...a) => { calls.push(performance.now()); replace(...a); }; }"""
+    )
+    handle(page, "c").focus()
+    for _ in range(60):
+        page.keyboard.press("ArrowRight")
+    expect(page).to_have_url(re.compile(r"&c=9&.*#top$"))
+    assert np.all(np.diff(page.evaluate("calls")) > 30_000 / 100)  # Safari's limit
+    query = {name: float(text) for name, text in parse_qsl(urlsplit(page.url).query)}
+    assert query == changes | {"c": 9}
+    page.reload()
+    assert_shows(page, **query)
+
+
+def test_a_bad_address_is_named_as_text(visit):
+    page = visit("?lam=9&n=5000&h=<i>x</i>&c=1&c=2&<u>lambda</u>=7&d=")
+    text = page.locator(".psq-address").inner_text()
+    for words in ("0 to 200, not “5000”", "<i>x</i>", "c is given more", "<u>lambda", "d has no"):
+        assert words in text
+    assert_shows(page, lam=9)
+
+
+def test_on_a_phone_the_picture_is_in_sight_of_every_slider(visit):
+    page = visit(**PHONE)
+    touch = page.context.new_cdp_session(page)
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    for name in PAPER:
+        handle(page, name).evaluate("input => input.scrollIntoView({block: 'end'})")
+        before, at = page.locator("polyline").get_attribute("points"), handle(page, name)
+        place, said = at.bounding_box(), page.locator(".psq-words").inner_text()
+        y, end = place["y"] + place["height"] / 2, 0.45 if name == "lam" else 0.8
+        for kind, share in (("touchStart", 0.3), ("touchMove", 0.4), ("touchMove", end)):
+            points = [{"x": place["x"] + share * place["width"], "y": y}]
+            touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        expect(page.locator(".psq-words")).not_to_have_text(said, use_inner_text=True)
+        assert page.locator("polyline").get_attribute("points") != before
+        for picture in page.get_by_role("img").all():
+            expect(picture).to_be_in_viewport(ratio=0.99)
+        assert at.bounding_box() == place
+        touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+
+def test_dark_mode(visit):
+    page = visit()
+
+    def brightness(selector, colour):
+        rgb = page.locator(selector).evaluate(f"node => getComputedStyle(node).{colour}")
+        return np.mean([int(part) for part in re.findall(r"\d+", rgb)])
+
+    assert brightness(".psq-words", "color") < 60 < brightness(".psq-explorer", "backgroundColor")
+    page.evaluate("document.documentElement.dataset.theme = 'dark'")
+    assert brightness(".psq-words", "color") > 60 > brightness(".psq-explorer", "backgroundColor")
