@@ -70,7 +70,7 @@ class Live(widgets.VBox):  # type: ignore[misc]
         self.view, self.sliders, self._held = view, sliders, False
         self.picture = Picture(alt=alt or "The picture that the sliders redraw")
         self.words = widgets.HTML()
-        left = widgets.VBox(list(sliders.values()), layout={"flex": "0 1 400px"})
+        left = widgets.VBox(list(sliders.values()), layout={"flex": "0 1 400px", "padding": "3px"})
         right = widgets.VBox([self.picture, self.words], layout={"flex": "1 1 360px"})
         super().__init__([left, right], layout={"flex_flow": "row wrap", "grid_gap": "8px 16px"})
         for control in sliders.values():
