@@ -9,6 +9,7 @@ from scipy import stats
 import psq
 from psq import Shop
 from psq.beyond import simulation
+from psq.beyond.durations import KEYS, all_times
 from tests import oracles
 from tests.simpy_shop import SimPyShop, exponential_times
 
@@ -66,6 +67,57 @@ def test_a_clockwork_shop_by_hand():
     assert run.cost(psq.Costs()).mean == pytest.approx(0.375 + 0.01875 + 1.5 + 0.1 / 4.1)
 
 
+@pytest.mark.parametrize("unit", [60, 7, 3600, 0.3])
+@pytest.mark.parametrize(
+    ("times", "n"),
+    [
+        ((6, 4, 2, 3, 2, 240), 1),  # with a PS, the next is finished just as a customer comes
+        ((6, 1, 2, 3, 2, 3), 1),  # a PS spoils just as a customer comes
+        (([4, 6, 9], [1, 2], [1, 2], 3, [1, 2], [5, 12]), 3),
+    ],
+)
+def test_simultaneous_events_keep_their_order_in_any_unit(times, n, unit):
+    def run(unit):  # in whole minutes the arithmetic is exact
+        durations = {key: np.divide(time, unit) for key, time in zip(KEYS, times, strict=True)}
+        found = psq.simulate(Shop(), n, customers=20_000, durations=durations)
+        return found.eta.mean, found.L.mean, found.Sq.mean, found.theta_bar.mean / unit
+
+    assert run(unit) == pytest.approx(run(1), rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("prepare", "life", "eta"), [(1, 240, 1), (1.000001, 240, 0), (0.75, 0.25, 0)]
+)
+def test_at_one_instant_work_ends_then_a_ps_spoils_then_a_customer_comes(prepare, life, eta):
+    # Either service leaves one idle minute in six.
+    times = zip(KEYS, (6, prepare, 5, 3, 2, life), strict=True)
+    run = psq.simulate(Shop(), 1, customers=100_000, durations={k: t / 60 for k, t in times})
+    assert run.eta.mean == eta
+
+
+@pytest.mark.parametrize(
+    ("law", "mean", "variance"),
+    [
+        (stats.poisson(1, loc=0.9), 1.9, 1),
+        (stats.binom(4, 0.5, 0.25), 2.25, 1),
+        (stats.rv_discrete(values=([0.5, 2.5], [0.75, 0.25])), 1, 0.75),
+        (stats.rv_discrete(values=([0.5, 2.5], [0.75, 0.25]))(loc=0.2), 1.2, 0.75),
+        (stats.rv_histogram(([1, 1], [0, 1, 2]), density=False), 1, 1 / 3),
+        ([1, 1, 4], 2, 2),
+        (np.array([0.5, 1.5]), 1, 0.25),
+        (stats.Uniform(a=1, b=3), 2, 1 / 3),
+        (2 * stats.Uniform(a=0, b=1) + 1, 2, 1 / 3),
+        (stats.Mixture([stats.Uniform(a=0, b=1), stats.Uniform(a=1, b=2)]), 1, 1 / 3),
+        (stats.make_distribution(stats.gamma)(a=2), 2, 2),
+    ],
+)
+def test_a_law_is_drawn_as_it_is(law, mean, variance):
+    time = all_times(Shop(), 0, {"stage1": law})["stage1"]
+    draws = time.draw(np.random.default_rng(0), 100_000)
+    assert time.mean == pytest.approx(mean)
+    assert (draws.mean(), draws.var()) == pytest.approx((mean, variance), rel=0.03)
+
+
 def test_the_seed_alone_decides():
     def run(seed):
         return psq.simulate(
@@ -114,6 +166,11 @@ def test_the_given_times_decide_stability():
         ({"shelflife": 4}, ValueError, "Did you mean 'shelf_life'"),
         ({"prepare": 0, "shelf_life": 0}, ValueError, "inf events"),
         ({"stage1": stats.expon}, TypeError, "frozen"),
+        ({"stage1": stats.Uniform}, TypeError, "frozen"),
+        ({"stage1": stats.Normal()}, ValueError, "can go negative"),
+        ({"stage1": []}, ValueError, "at least one time"),
+        ({"stage1": [0.1, -1]}, ValueError, r"'stage1'\]\[1\].* not -1"),
+        ({"stage1": np.ones((2, 2))}, TypeError, "flat list"),
         ({"stage1": True}, TypeError, "not True"),
         ([4], TypeError, "durations must be a dict"),
     ],

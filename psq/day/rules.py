@@ -14,8 +14,8 @@ from psq.day.simulation import Days, simulate
 from psq.model import Costs
 
 PATIENCE = 5  # larger n that may fail to help, before the search for a simple rule ends
-SHARES = (2, 0.5, 0.25, 0)  # of 1/life: the other θ whose plans are tried under a fixed life
-CUSTOMERS = 100_000  # simulated for each candidate; the report takes three times as many
+SHARES = (0.5, 0.25, 0)  # of 1/life: the other θ whose plans are tried under a fixed life
+CUSTOMERS = 50_000  # simulated for each candidate; the report takes four times as many
 
 
 @dataclass(frozen=True)
@@ -113,16 +113,19 @@ def simulated_rules(
         return Choice(plan, run(plan).cost(costs).mean)
 
     def afresh(plan: tuple[int, ...]) -> Choice:
-        cost = run(plan, 3 * days, seed + 1).cost(costs)
+        cost = run(plan, 4 * days, seed + 1).cost(costs)
         return Choice(plan, cost.mean, cost.low, cost.high)
 
-    plans = [exact.best.plan]
-    for theta in (share / life for share in SHARES):
+    def planned(theta: float) -> Choice:
         kappa1 = costs.kappa1 * ((theta + costs.kappa2) / (1 / life + costs.kappa2))
-        priced = replace(costs, kappa1=kappa1)
-        plans.append(optimize(day.shop, priced, day.arrivals, theta, day.period).plan)
+        found = optimize(day.shop, replace(costs, kappa1=kappa1), day.arrivals, theta, day.period)
+        return judged(tuple(min(level, n_max) for level in found.plan))
+
+    best = _cheapest(judged(exact.best.plan), *(planned(share / life) for share in SHARES))
+    if best.plan == exact.best.plan:  # holding more did not help, so try holding less
+        best = _cheapest(best, planned(2 / life))
     n = _descend(lambda n: judged((n,) * periods).cost, exact.single.n, n_max)
     single = _cheapest(judged((n,) * periods), judged(exact.no_shelf.plan))
-    best = _cheapest(single, *(judged(tuple(min(k, n_max) for k in plan)) for plan in plans))
+    best = _cheapest(single, best)
     rules = Rules(afresh(exact.no_shelf.plan), afresh(single.plan), None, afresh(best.plan))
-    return rules, run(best.plan, 3 * days, seed + 1)
+    return rules, run(best.plan, 4 * days, seed + 1)

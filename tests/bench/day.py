@@ -1,0 +1,68 @@
+"""A day: one plan beside scipy's matrix exponential, the search, and ten times the periods."""
+
+import time
+import tracemalloc
+from functools import partial
+
+import numpy as np
+from scipy.sparse.linalg import expm_multiply
+
+import psq
+from psq.day.chain import Chain
+from psq.day.schedule import schedule
+from psq.display import Table
+from tests.bench import COSTS, SHOP, seconds, shown, versus
+
+SATURDAY = [3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0]
+PLAN = [12, 12, 12, 12, 12, 11, 8, 4, 1, 0]
+BUSY = [2, 4, 6, 8, 8, 7, 8, 12, 20, 25, 22, 14, 8, 6, 6, 7, 9, 13, 17, 15, 10, 6, 4, 2]
+
+
+def one_plan():
+    """The peer gets its matrices ready built, and finds only the law at closing."""
+    chain = Chain(schedule(SHOP, SATURDAY, 0.25, 1), max(PLAN))
+    matrices = [chain.generator(*period).T.tocsr() for period in zip(SATURDAY, PLAN, strict=True)]
+
+    def peer():
+        p = chain.opening
+        for Q in matrices:
+            p = expm_multiply(Q, p)
+
+    times = seconds(lambda: psq.day.solve(SHOP, SATURDAY, PLAN, 0.25).cost(COSTS), peer)
+    header = ["Work", "psq", "expm_multiply", "Ratio", "Target"]
+    return Table(header, [versus("one plan for Saturday", *times, 2)])
+
+
+def search():
+    rows = []
+    for name, shop, arrivals, period, aim in (
+        ("Saturday", SHOP, SATURDAY, 1, 2),
+        ("two servers, 24 half-hours of up to 25 customers", psq.Shop(servers=2), BUSY, 0.5, 60),
+    ):
+        start = time.perf_counter()
+        best = psq.day.optimize(shop, COSTS, arrivals, 0.25, period)
+        took = time.perf_counter() - start
+        met = "met" if took <= aim else "MISSED"
+        rows.append([name, shown(took), f"{best.cost / best.bound - 1:.2%}", f"{aim} s: {met}"])
+    return Table(["Search", "Time", "Above the bound", "Target"], rows)
+
+
+def more_periods():
+    rows = []
+    for parts in (1, 10):
+        arrivals, plan = np.repeat(SATURDAY, parts) / parts, np.repeat(PLAN, parts)
+        row = [f"{len(plan)}"]
+        for work in (
+            partial(psq.day.solve, SHOP, arrivals, plan, 0.25, 1 / parts),
+            partial(psq.day.optimize, SHOP, COSTS, arrivals, 0.25, 1 / parts),
+        ):
+            (took,) = seconds(work, rounds=1)
+            tracemalloc.start()
+            work()
+            row += [shown(took), f"{tracemalloc.get_traced_memory()[1] / 1e6:.3g} MB"]
+            tracemalloc.stop()
+        rows.append(row)
+    return Table(["Saturday's periods", "One plan", "Memory", "The search", "Memory"], rows)
+
+
+PARTS = [one_plan, search, more_periods]
