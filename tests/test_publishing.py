@@ -2,6 +2,7 @@
 
 import base64
 import io
+import json
 import shutil
 import subprocess
 import sys
@@ -89,8 +90,9 @@ def test_links_lead_into_the_book_and_code_is_left_alone(book):
     assert (ROOT / "psq" / "model.py").read_text(encoding="utf-8") in listing
 
 
-@pytest.mark.parametrize("target", ["gone.md", "../../source"])
-def test_a_link_to_nothing_in_the_project_is_named(book, target):
+@pytest.mark.parametrize("target", ["gone.md", "../../source", "../notebooks/mine.ipynb"])
+def test_a_link_to_nothing_in_the_book_is_named(book, target):
+    (book.root / "notebooks" / "mine.ipynb").touch()
     with pytest.raises(BookError, match=f"page.md links to {target}, which is not in"):
         book.relink(f"[x]({target})", book.root / "docs" / "page.md")
 
@@ -184,8 +186,10 @@ def test_the_workflow_fits_the_schema_that_a_misspelt_one_fails(tmp_path):
     misspelt = tmp_path / "book.yml"
     misspelt.write_text(WORKFLOW.read_text().replace("runs-on", "run-on"))
     check = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "github-workflows"]
-    runs = [subprocess.run([*check, file], capture_output=True) for file in (WORKFLOW, misspelt)]
-    assert [run.returncode for run in runs] == [0, 1], runs[0].stdout
+    run = subprocess.run([*check, "-o", "json", WORKFLOW, misspelt], capture_output=True)
+    report = json.loads(run.stdout)
+    assert report["parse_errors"] == []
+    assert {error["filename"] for error in report["errors"]} == {str(misspelt)}
 
 
 def test_the_workflow_tests_before_it_publishes():

@@ -86,9 +86,11 @@ class Book:
             if not found["target"]:
                 return found[0]
             path = (origin.parent / unquote(found["target"])).resolve()
+            link = f"{origin.relative_to(self.root)} links to {found['target']}"
             if not (path.exists() and path.is_relative_to(self.root)):
-                where = origin.relative_to(self.root)
-                raise BookError(f"{where} links to {found['target']}, which is not in the project")
+                raise BookError(f"{link}, which is not in the project")
+            if path.suffix == ".ipynb" and path not in self.pages:
+                raise BookError(f"{link}, which is not in notebooks/lessons.yml")
             return found["before"] + self._target(path)
 
         return CODE_OR_LINK.sub(replace, text)
@@ -97,7 +99,7 @@ class Book:
         """Return the source that stands for a file or a folder, and make it if there is none."""
         if path in self.pages:
             return self.pages[path] + path.suffix
-        if path.suffix in {*FORMATS, ".svg", ".jpg", ".ipynb"}:  # Sphinx shows it, or offers it
+        if path.suffix in {*FORMATS, ".svg", ".jpg"}:  # Sphinx shows it, or offers it
             copy = self.source / "linked" / path.relative_to(self.root)
             copy.parent.mkdir(parents=True, exist_ok=True)
             copy.write_bytes(path.read_bytes())

@@ -4,7 +4,6 @@ from typing import Any
 
 project = html_title = "Sandwiches made ahead"
 extensions = ["myst_nb"]
-exclude_patterns = ["linked/*.ipynb", "linked/**/*.ipynb"]
 highlight_language = "text"
 
 myst_enable_extensions = ["attrs_block", "attrs_inline", "dollarmath", "html_image"]

@@ -124,7 +124,7 @@ def _fold(cell: Any) -> None:
 def _fold_solutions(cells: list[Any]) -> list[Any]:
     """Put each run of solution cells in one closed <details>, named by its heading."""
     result, inside = [], False
-    for cell in [*cells, new_markdown_cell()]:
+    for cell in cells:
         solution = _tagged(cell, "solution")
         heading = solution and cell.cell_type == "markdown" and re.match(r"#+ +(.*)", cell.source)
         if inside and (heading or not solution):
@@ -136,7 +136,7 @@ def _fold_solutions(cells: list[Any]) -> list[Any]:
             cell.source = cell.source[heading.end() :]
         inside = solution
         result.append(cell)
-    return result
+    return [*result, new_markdown_cell("</details>")] if inside else result
 
 
 def write_lesson(book: Book, path: Path) -> Lesson:

@@ -3,6 +3,7 @@
 import functools
 import http.server
 import json
+import re
 import shutil
 import threading
 from urllib.parse import unquote, urlsplit
@@ -79,7 +80,7 @@ def page(browser, site, served):
         note(f"asked for {route.request.url}")
         route.abort()
 
-    page.route(lambda url: not url.startswith((site.as_uri(), served)), refuse)
+    page.route(re.compile(f"^(?!{re.escape(site.as_uri())}|{re.escape(served)})"), refuse)
     page.on("pageerror", note)
     page.on("console", lambda message: message.type == "error" and note(message.text))
     yield page
@@ -90,11 +91,10 @@ def page(browser, site, served):
 def test_every_page_is_whole_from_disk(page, site):
     faults, links, places = [], set(), {}
     for path in sorted(site.glob("*.html")):
-        page.set_viewport_size(WIDE)
         page.goto(path.as_uri())
         page.evaluate("window.MathJax?.startup?.promise")
         found = page.evaluate(FAULTS) + page.evaluate(CUT_OFF)
-        page.set_viewport_size(PHONE)
+        page.set_viewport_size(PHONE if page.viewport_size == WIDE else WIDE)
         page.evaluate("new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)))")
         faults += [f"{path.name}: {fault}" for fault in found + page.evaluate(CUT_OFF)]
         places[str(path)] = {"", *page.eval_on_selector_all("[id]", "all => all.map(e => e.id)")}
@@ -109,11 +109,12 @@ def test_every_page_is_whole_from_disk(page, site):
     assert {str(site / f"{name}.html") for name in ["index", "explore", *LESSONS]} <= set(places)
 
 
-def test_next_leads_through_the_lessons_each_as_its_notebook_has_it(page, served):
+def test_next_leads_through_the_lessons_each_as_its_notebook_has_it(browser, served):
+    page = browser.new_page(java_script_enabled=False)  # quicker, and reading needs no script
     page.goto(served)
     for name in LESSONS:
-        page.locator("a.right-next").click()
-        page.wait_for_url(f"{served}{name}.html")
+        assert page.locator("a.right-next").get_attribute("href") == f"{name}.html"
+        page.goto(f"{served}{name}.html", wait_until="domcontentloaded")
         stored = (ROOT / "notebooks" / f"{name}.ipynb").read_bytes()
         cells, article = json.loads(stored)["cells"], page.locator("article")
         tags = [tag for cell in cells for tag in cell["metadata"].get("tags", [])]
@@ -130,6 +131,7 @@ def test_next_leads_through_the_lessons_each_as_its_notebook_has_it(page, served
         notebook, binder = (a.get_attribute("href") for a in article.locator(".button").all()[:2])
         assert page.request.get(served + notebook).body() == stored
         assert binder.endswith(f"/v2/gh/owner/name/HEAD?labpath=notebooks%2F{name}.ipynb")
+    page.close()
 
 
 def test_one_click_opens_a_solution(page, site):
