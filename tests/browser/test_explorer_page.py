@@ -192,6 +192,7 @@ def test_overload_and_the_two_buttons(visit):
     assert_shows(page)
     enter(page, "kappa1", "0.5")
     enter(page, "d", "0")
+    enter(page, "alpha", "60")
     jump.click()
     assert "θ is at its slider's end" in notice.inner_text()
 

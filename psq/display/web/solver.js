@@ -4,8 +4,18 @@
 
 const zeros = (size) => new Float64Array(size);
 const list = (size, entry) => Array.from({ length: size }, (_, k) => entry(k));
-const sum = (values) => values.reduce((total, x) => total + x, 0);
-const dot = (u, v) => u.reduce((total, x, k) => total + x * v[k], 0);
+
+function sum(values) {
+  let total = 0;
+  for (let k = 0; k < values.length; k++) total += values[k];
+  return total;
+}
+
+function dot(u, v) {
+  let total = 0;
+  for (let k = 0; k < u.length; k++) total += u[k] * v[k];
+  return total;
+}
 
 // A row vector times a matrix. R and (I − R)⁻¹ are lower triangular but for their entry [0][1].
 function times(row, matrix) {
