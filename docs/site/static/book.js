@@ -12,6 +12,13 @@ document.addEventListener("DOMContentLoaded", () => {
     const letters = cell.textContent.length;
     if (letters > 15) cell.classList.add(letters > 36 ? "sentence" : "phrase");
   }
+  // Two columns of sentences do not fit there at all, so each row becomes a paragraph.
+  for (const table of document.querySelectorAll(".bd-article table:has(.sentence ~ .sentence)")) {
+    table.classList.add("stacked");
+    for (const cell of table.querySelectorAll("td")) {
+      cell.dataset.column = table.rows[0].cells[cell.cellIndex].textContent.trim();
+    }
+  }
   for (const output of document.querySelectorAll(".cell_output .stream")) {
     if (!/\S {3}/.test(output.textContent)) output.classList.add("prose"); // it has no columns
   }
