@@ -14,7 +14,7 @@ from psq.day.chain import Chain
 from psq.model import Costs
 from psq.solver import Array
 
-LEAST_STEPS = 200  # in a day. A short one is all transient, and needs finer steps
+LEAST_STEPS = 400  # in a day. A short one is all transient, and needs finer steps
 
 
 def best_rule(chain: Chain, costs: Costs, fineness: float = 1) -> tuple[float, list[int]]:

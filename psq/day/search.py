@@ -118,8 +118,9 @@ def optimize(
         hopeful = np.maximum(floors, hopes) < cost * (1 - TIE)
         todo = hopeful | (floors < floors[list(rules)].min() * (1 - SLACK))
         if long:
-            text = f"Planning the day: best cost {cost:.6g}, {todo.sum()} fridge sizes to go"
-            report(f"{text:70}", last=not todo.any())
+            known = f"the least cost is between {floors.min():.6g} and {cost:.6g}"
+            text = f"Planning the day: {len(rules)} fridge sizes tried, {known}"
+            report(f"{text:90}", last=not todo.any())
         if not todo.any():
             break
         n = int(np.where(todo, floors, np.inf).argmin())
