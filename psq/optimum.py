@@ -34,6 +34,11 @@ def cheapest(G: Array, thetas: Array, n_max: int) -> Optimum:
     return Optimum(n, float(thetas[k]), float(G[n, k]), at_limit=n == n_max)
 
 
+def cheapest_by_column(G: Array, thetas: Array) -> list[Optimum]:
+    """Return the least cell in each column of G[n, k]: the best capacity for each θ."""
+    return [cheapest(G[:, [k]], thetas[[k]], len(G) - 1) for k in range(len(thetas))]
+
+
 def _least_idle(shop: Shop) -> float:
     """Return a floor under the idle share of an idle spell and the busy period after it."""
     return 0.0 if shop.is_larger else max(0.0, min(shop.slack, 1 - shop.lam / shop.beta))
