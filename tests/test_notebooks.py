@@ -15,7 +15,7 @@ from tests.conftest import ROOT, assert_close, contents, outside_make
 
 
 def build(out, *arguments, **env):
-    command = [sys.executable, "-m", "psq", "build", "--jobs", "2", "--out", out, *arguments]
+    command = [sys.executable, "-m", "psq", "build", "--out", out, *arguments]
     done = subprocess.run(
         command, cwd=ROOT, env=outside_make() | env, capture_output=True, text=True
     )
@@ -49,14 +49,15 @@ def test_another_shop_gives_the_same_bytes_whatever_the_users_settings(tmp_path)
     theirs |= {"MPLBACKEND": "svg", "LC_ALL": "de_DE.UTF-8"}
 
     settings = ["--set", "lambda=8,8", "--set", "n_max=6"]
-    said = build(tmp_path / "a", *settings)
+    said = build(tmp_path / "a", *settings, "--jobs", "2")
     build(tmp_path / "b", *settings, "--jobs", "1", **theirs)
     built = contents(tmp_path / "a")
     assert built == contents(tmp_path / "b")
 
     shop = psq.Shop(lam=8.8)
     best = psq.optimize(shop, psq.Costs(), Scenario().thetas(), n_max=6)
-    assert said[-2].endswith("Raise n_max.")
+    assert said[-3].endswith("Raise n_max.")
+    assert "one arrival rate all day" in said[-2]
     assert f"n = 6, theta = {best.theta:g}, at a cost of {best.cost:.3f}" in said[-1]
     rows = list(csv.reader(io.StringIO(built["figures/table1.csv"].decode())))
     assert_close(
@@ -87,3 +88,25 @@ def test_plain_papermill_reads_spellings_and_saves_nothing(tmp_path):
     G = psq.cost_table(psq.Shop(lam=7), psq.Costs(h=0.25, d=0.25))
     assert list(contents(tmp_path)) == ["out.ipynb"]
     assert f"_*{G.min():.3f}*_" in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
+
+
+def test_a_days_scenario_ends_with_its_plan_though_its_steady_shop_is_overloaded(tmp_path):
+    arrivals = [0, 9, 4]  # in half-hours, so 13 an hour while there are customers
+    day = ["arrivals=0; 9; 4", "period=30 min", "starts=11:30 am", "theta=0.5"]
+    said = build(tmp_path, *(word for setting in day for word in ("--set", setting)))
+    best = psq.day.optimize(psq.Shop(), psq.Costs(), arrivals, 0.5, period=0.5)
+    assert any(line.startswith("Notebooks 03 to 05 are left out: 13 ") for line in said)
+    assert said[-1].startswith(f"Plan: from 11:30 hold {best.plan[0]}")
+    assert f"It costs {best.cost:.3f} a day" in said[-1]
+
+    built = contents(tmp_path / "figures")
+    assert set(built) == {"plan.csv", "plan.pdf", "plan.png"}
+    assert len(re.findall(rb"/Type /Page\b", built["plan.pdf"])) == 1
+    rows = list(csv.DictReader(io.StringIO(built["plan.csv"].decode())))
+    assert [(row["from"], row["until"], int(row["hold"])) for row in rows] == list(
+        zip(["11:30", "12:00", "12:30"], ["12:00", "12:30", "13:00"], best.plan, strict=True)
+    )
+    solved = psq.day.solve(psq.Shop(), arrivals, best.plan, 0.5, period=0.5)
+    assert_close([float(row["L"]) for row in rows], solved.L, 1e-9)
+    cells = nbformat.read(tmp_path / "notebooks" / "11-a-real-day.ipynb", 4).cells
+    assert not re.search("Saturday|bakery|In the paper's", " ".join(c.source for c in cells))
