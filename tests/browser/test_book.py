@@ -38,6 +38,7 @@ FAULTS = r"""() => {
 }"""
 CUT_OFF = """() => {
   document.querySelectorAll("article details").forEach((fold) => (fold.open = true));
+  document.getAnimations().forEach((slide) => slide.finish()); // the sidebar, after a resize
   const edge = document.documentElement.clientWidth;
   const scrolls = (e) => e.matches("article *") &&
     (/auto|scroll/.test(getComputedStyle(e).overflowX) && fits(e) || scrolls(e.parentElement));
