@@ -12,6 +12,7 @@ from psq.day.chain import Chain
 from psq.day.schedule import schedule
 from psq.display import Table
 from tests.bench import COSTS, SHOP, seconds, shown, versus
+from tests.conftest import assert_close
 
 SATURDAY = [3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0]
 PLAN = [12, 12, 12, 12, 12, 11, 8, 4, 1, 0]
@@ -27,7 +28,10 @@ def one_plan():
         p = chain.opening
         for Q in matrices:
             p = expm_multiply(Q, p)
+        return p
 
+    at_closing = psq.day.solve(SHOP, SATURDAY, PLAN, 0.25).course(1).customers[-1]
+    assert_close(at_closing, peer() @ chain.x.customers, 1e-9)
     times = seconds(lambda: psq.day.solve(SHOP, SATURDAY, PLAN, 0.25).cost(COSTS), peer)
     header = ["Work", "psq", "expm_multiply", "Ratio", "Target"]
     return Table(header, [versus("one plan for Saturday", *times, 2)])

@@ -1,4 +1,4 @@
-// Numbers as people type them (as in psq/spelling.py), and as the page shows them.
+// Numbers as people type them (as in psq/spelling/numbers.py), and as the page shows them.
 
 const DECIMAL = /^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i;
 const THOUSANDS = /^[+-]?[1-9]\d{0,2},\d{3}$/;
