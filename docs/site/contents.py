@@ -63,7 +63,7 @@ def _front(book: Book, lessons: list[Lesson]) -> str:
         **_result(book),
         first=lessons[0].name,
         picture=saved["fig2"].picture if "fig2" in saved else "",
-        lessons="\n".join(f"- [{lesson.heading}]({lesson.name}.ipynb)" for lesson in lessons),
+        lessons="\n".join(f'- <a href="{x.name}.html">{x.heading}</a>' for x in lessons),
         binder=book.binder(book.lessons[0]),
         repository=button("The repository", address, "code-branch") if book.repository else "",
     )

@@ -31,6 +31,7 @@ FAULTS = r"""() => {
     ...say("formula error", all("mjx-merror, .math [mathcolor=red]")),
     ...say("formula not set", all(".math:not(:has(mjx-container))")),
     ...(prose.textContent.match(/\$\$|\$\\|\\[a-z]+\{.{0,40}/g) ?? []).map((t) => `raw TeX: ${t}`),
+    ...(prose.textContent.match(/\]\(.{0,40}|\*\*|\]\{\./g) ?? []).map((t) => `raw Markdown: ${t}`),
     ...say("open fold", all("details.solution[open], details.hide[open]")),
     ...say("picture missing", all("img").filter((e) => !e.naturalWidth)),
     ...say("no alt text", all("article img").filter((e) => !e.alt)),
@@ -113,6 +114,8 @@ def test_every_page_is_whole_from_disk(page, site):
 def test_next_leads_through_the_lessons_each_as_its_notebook_has_it(browser, served):
     page = browser.new_page(java_script_enabled=False)  # quicker, and reading needs no script
     page.goto(served)
+    listed = [a.get_attribute("href") for a in page.locator("article .lessons a").all()]
+    assert listed == [f"{name}.html" for name in LESSONS]
     for name in LESSONS:
         assert page.locator("a.right-next").get_attribute("href") == f"{name}.html"
         page.goto(f"{served}{name}.html", wait_until="domcontentloaded")
