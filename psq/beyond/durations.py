@@ -98,7 +98,7 @@ def _given(key: str, value: Any) -> Duration:
     if _is_law(value):
         return _law(name, key, value)
     listlike = isinstance(value, Collection) and not isinstance(value, str | bytes | Mapping)
-    if listlike and getattr(value, "ndim", 1):
+    if listlike and getattr(value, "ndim", 1) != 0:
         return _measured(name, value)
     try:
         return _fixed(number(name, value, positive=key == "arrival"))
