@@ -108,6 +108,18 @@ def checkout(tmp_path):
     return Checkout(tmp_path / "a clone").create()
 
 
+@pytest.mark.parametrize(("scenario", "lam"), [(None, 8), (Scenario(psq.Shop(lam=6)), 6)])
+def test_a_parameter_set_in_a_scratch_cell_is_set_aside_too(tmp_path, scenario, lam):
+    played = nbformat.read(ROOT / "notebooks" / "05-sensitivity.ipynb", 4)
+    scratch = ["%time 1", "lam = 7\ntheta = 2  # no parameter of this lesson"]
+    played.cells += map(nbformat.v4.new_code_cell, scratch)
+    nbformat.write(played, tmp_path / "05.ipynb")
+    ready = lesson.read(tmp_path / "05.ipynb", {}, scenario)
+    assert ready.edits == {"lam": "7"}
+    sources = [cell.source for cell in nbformat.reads(ready.text, 4).cells]
+    assert sources[-2:] == [scratch[0], scratch[1].replace("7", str(lam))]
+
+
 def test_make_test_names_only_our_files(checkout):
     checkout.write("03-b copy")
     checkout.make("-n", "test")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from psq.build import BuildError, sources
-from psq.build.parameters import assign
+from psq.build.parameters import assign, declared
 from psq.scenario import Scenario
 
 _PAPER_ONLY = re.compile(r"[\s*_]*In the paper['’]s shop")
@@ -66,19 +66,23 @@ def read(path: Path, own: dict[str, Any], scenario: Scenario | None = None) -> L
         raise BuildError(f"{path.name} has no cell tagged `parameters`. {restore}")
 
     values = Scenario().inputs | own | {"figures_dir": None}
+    given = values | scenario.inputs if scenario else {}
+    names = {name for cell in declaring for name in declared(cell["source"])}
     edits: dict[str, str] = {}
-    for cell in declaring:
+    for cell in (cell for cell in cells if cell["cell_type"] == "code"):
+        cell |= {"outputs": [], "execution_count": None}
+        # A reader may also set a parameter in a scratch cell further down.
+        keys = values.keys() & (values if cell in declaring else names & declared(cell["source"]))
+        if not keys:
+            continue
         try:
-            cell["source"], typed = assign(cell["source"], values)
+            cell["source"], typed = assign(cell["source"], {key: values[key] for key in keys})
         except SyntaxError as error:
             line = (error.text or "").strip()
             raise BuildError(f"{path.name}: the parameter `{line}` is not Python") from None
         edits |= typed
-        if scenario:
-            cell["source"], _ = assign(cell["source"], scenario.inputs)
-    for cell in cells:
-        if cell["cell_type"] == "code":
-            cell |= {"outputs": [], "execution_count": None}
+        if given:
+            cell["source"], _ = assign(cell["source"], {key: given[key] for key in keys})
     kept = [cell for cell in cells if not _is_left_out(cell, scenario)]
     return Lesson(path, json.dumps(notebook | {"cells": kept, "metadata": {}}), edits)
 

@@ -20,6 +20,16 @@ def _holds(node: ast.expr, value: Any) -> bool:
     return False
 
 
+def declared(source: str) -> set[str]:
+    """Return the names that a cell sets with plain lines such as `lam = 7`."""
+    try:
+        lines = ast.parse(source).body
+    except SyntaxError:  # IPython's own syntax, or a fault that running the cell will report
+        return set()
+    plain = (line.targets for line in lines if isinstance(line, ast.Assign))
+    return {name.id for names in plain for name in names if isinstance(name, ast.Name)}
+
+
 def assign(source: str, values: Mapping[str, Any]) -> tuple[str, dict[str, str]]:
     """Return the cell with these values for the names that it declares, and its comments.
 
