@@ -3,7 +3,7 @@
 import pytest
 
 import psq
-from psq import Costs, Shop, planning
+from psq import Costs, Shop, planning, timetable
 
 LUNCH = [4, 14, 6]
 
@@ -13,14 +13,14 @@ def test_a_sharp_rush():
     rules = answer.advised
     assert [f"{c.cost:.2f}" for c in (rules.single, rules.stop)] == ["114.73", "105.48"]
     assert (rules.single.n, rules.stop.plan) == (5, (9,) * 7 + (0,) * 3)
-    *notes, last = planning.advice(answer).splitlines()
+    *notes, last = timetable.advice(answer).splitlines()
     assert "28.571 a day" in notes[-1]  # ten places for ten hours, at 0.1/0.35
     assert "kappa1: 0" in notes[-1]
     assert last.startswith(
         "Plan: from 08:00 hold 1; from 09:00 hold 2; from 10:00 hold 10; from 14"
     )
     assert "100.672 a day: 22.72% less than 130.263 with no shelf, and 12.25% less" in last
-    assert planning.timetable(answer, "08:00")[-1][:4] == ("17:00", "18:00", 3, 0)
+    assert timetable.timetable(answer, "08:00")[-1][:4] == ("17:00", "18:00", 3, 0)
 
 
 def test_the_simple_rules_against_brute_force():
@@ -43,8 +43,8 @@ def test_a_fixed_shelf_life_is_judged_by_simulation():
     assert (ours - exact).high < 0
     assert ours.low < best.high
     assert best.low < ours.high
-    assert "95% interval" in planning.advice(answer)
-    assert "no rule" not in planning.advice(answer)
+    assert "95% interval" in timetable.advice(answer)
+    assert "no rule" not in timetable.advice(answer)
 
 
 def test_a_larger_shop_at_its_limit():
@@ -54,13 +54,13 @@ def test_a_larger_shop_at_its_limit():
     lost = psq.day.solve(shop, LUNCH, best.plan, 0.25).lost
     assert answer.advised.best.plan == best.plan
     for words in ("is left out", "at the limit on n, 1", f"{lost:.2%} of customers are lost"):
-        assert words in planning.advice(answer)
+        assert words in timetable.advice(answer)
     with pytest.raises(ValueError, match="best was found for another"):
         planning.plan_day(shop, Costs(), LUNCH, shelf_life=2, best=best)
 
 
 def test_a_day_that_wants_no_shelf():
-    text = planning.advice(planning.plan_day(Shop(), Costs(c=0), LUNCH, 0.25), "9:30")
+    text = timetable.advice(planning.plan_day(Shop(), Costs(c=0), LUNCH, 0.25), "9:30")
     assert "Plan: from 09:30 hold 0. It costs 0.000 a day. No shelf" in text
 
 
@@ -75,7 +75,7 @@ def test_a_day_that_wants_no_shelf():
     ],
 )
 def test_the_clock(starts, period, times):
-    assert planning.clock_times(starts, period, 2) == times
+    assert timetable.clock_times(starts, period, 2) == times
 
 
 @pytest.mark.parametrize(
