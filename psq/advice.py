@@ -10,6 +10,7 @@ from psq.solver import Array
 from psq.use_by import best_by_simulation
 
 COARSE = 0.01  # a saving between two columns that is worth a finer grid
+PAID = "If the fridge is already paid for, set kappa1: 0."
 STEADY = "This assumes one arrival rate all day. For a rush and a closing time, give arrivals."
 
 
@@ -129,10 +130,7 @@ def _charge(scenario: Scenario, n: int, theta: float) -> list[str]:
     if not place:
         return []
     total = f", {money(n * place)} in all" if n > 1 else ""
-    return [
-        f"The cost charges {money(place)} an hour for each place in the fridge{total}. If the "
-        "fridge is already paid for, set kappa1: 0."
-    ]
+    return [f"The cost charges {money(place)} an hour for each place in the fridge{total}. {PAID}"]
 
 
 def _own_fridge(scenario: Scenario, theta: float, wider: Optimum, no_shelf: float) -> list[str]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from psq.advice import money, saving
+from psq.advice import PAID, money, saving
 from psq.checks import number, shown, whole
 from psq.day.rules import Choice
 from psq.day.schedule import place_price
@@ -72,13 +72,11 @@ def advice(answer: Answer, starts: str = "08:00") -> str:
     charge = best.n * place_price(answer.costs, answer.theta, answer.period * len(best.plan))
     if charge:
         lines.append(
-            f"The cost includes {money(charge)} a day for a fridge that holds {best.n}. "
-            "If the fridge is already paid for, set kappa1: 0."
+            f"The cost includes {money(charge)} a day for a fridge that holds {best.n}. {PAID}"
         )
     elif answer.costs.kappa1:
         lines.append(
-            f"Each place in the fridge is charged for, at kappa1 = {answer.costs.kappa1:g}. "
-            "If the fridge is already paid for, set kappa1: 0."
+            f"Each place in the fridge is charged for, at kappa1 = {answer.costs.kappa1:g}. {PAID}"
         )
     if answer.at_limit:
         lines.append(f"The plan is at the limit on n, {best.n}: a larger fridge may cost less.")

@@ -8,9 +8,8 @@ from html import escape
 from pathlib import Path
 from urllib.parse import quote, unquote
 
-import yaml
-
 from docs.site import BookError
+from psq.build.sources import lessons
 
 FORMATS = {".csv": "CSV", ".tex": "LaTeX", ".pdf": "PDF", ".png": "PNG"}
 LANGUAGES = {".py": "python", ".js": "javascript", ".yml": "yaml", ".cff": "yaml", ".toml": "toml"}
@@ -43,8 +42,7 @@ class Book:
         self.root, self.source, self.extra = root.resolve(), source, source.with_name("extra")
         self.repository = github(repository) if repository.strip() else None
         folder = self.root / "notebooks"
-        listed = yaml.safe_load((folder / "lessons.yml").read_bytes())
-        self.lessons = [folder / f"{name}.ipynb" for name in listed]
+        self.lessons = list(lessons(folder))
         self.docs = sorted((self.root / "docs").glob("[!.]*.md"))
         self.pages = {path: path.stem for path in [*self.lessons, *self.docs]}
         self.pages[self.root / "README.md"] = "readme"

@@ -21,12 +21,12 @@ SCENARIO_NOTEBOOKS, DAY_NOTEBOOK = ("03", "04", "05"), "11"
 LIBRARIES = ("numpy", "scipy", "matplotlib", "pillow", "ipywidgets", "ipykernel", "papermill")
 
 
-def lessons() -> dict[Path, dict[str, Any]]:
+def lessons(folder: Path = NOTEBOOKS) -> dict[Path, dict[str, Any]]:
     """Return the notebooks that lessons.yml lists, in order, each with its own values."""
-    path = NOTEBOOKS / "lessons.yml"
+    path = folder / "lessons.yml"
     try:
         listed = yaml.safe_load(path.read_bytes()).items()
-        return {NOTEBOOKS / f"{name}.ipynb": {**(values or {})} for name, values in listed}
+        return {folder / f"{name}.ipynb": {**(values or {})} for name, values in listed}
     except (yaml.YAMLError, AttributeError, TypeError):
         raise BuildError(f"{path} must hold lines such as `01-model: {{n: 3}}`") from None
 
