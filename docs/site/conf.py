@@ -51,5 +51,11 @@ def _leave_formulas_whole(app: Any, doctree: Any) -> None:
         formula["nowrap"] = formula["no-wrap"] = True
 
 
+def _style_the_explorer(app: Any, page: str, *_: Any) -> None:
+    if page == "explore":
+        app.add_css_file("explore.css", priority=900)  # after html_css_files
+
+
 def setup(app: Any) -> None:
+    app.connect("html-page-context", _style_the_explorer)
     app.connect("doctree-read", _leave_formulas_whole)

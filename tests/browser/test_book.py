@@ -22,6 +22,7 @@ from tests.conftest import ROOT, contents
 LESSONS = list(yaml.safe_load((ROOT / "notebooks" / "lessons.yml").read_bytes()))
 WIDE, PHONE = {"width": 1366, "height": 700}, {"width": 390, "height": 800}
 
+DRAWN = "new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)))"
 FAULTS = r"""() => {
   const all = (selector) => [...document.querySelectorAll(selector)];
   const prose = document.querySelector("article")?.cloneNode(true) ?? document.createElement("p");
@@ -97,7 +98,7 @@ def test_every_page_is_whole_from_disk(page, site):
         page.evaluate("window.MathJax?.startup?.promise")
         found = page.evaluate(FAULTS) + page.evaluate(CUT_OFF)
         page.set_viewport_size(PHONE if page.viewport_size == WIDE else WIDE)
-        page.evaluate("new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)))")
+        page.evaluate(DRAWN)
         faults += [f"{path.name}: {fault}" for fault in found + page.evaluate(CUT_OFF)]
         places[str(path)] = {"", *page.eval_on_selector_all("[id]", "all => all.map(e => e.id)")}
         addresses = page.eval_on_selector_all("a[href]", "all => all.map(e => e.href)")
@@ -184,6 +185,24 @@ def test_a_link_opens_the_explorer_on_its_shop(page, site, served, from_disk):
     article, shop = page.locator("article"), psq.Shop(lam=9)
     expect(article).to_contain_text(f"{60 * psq.solve(shop, 7, 0.2).W:.1f} min")
     assert article.bounding_box()["width"] > 0.9 * WIDE["width"]
+
+
+def test_the_explorer_opens_in_its_place_and_the_menu_brings_the_sidebar(page, site):
+    page.add_init_script(
+        """window.slid = [];
+        addEventListener("transitionrun", (e) => slid.push(`${e.target.id} ${e.propertyName}`));"""
+    )
+    page.goto((site / "explore.html").as_uri())
+    page.evaluate(DRAWN)
+    assert "pst-primary-sidebar margin-left" not in page.evaluate("slid")
+    entry = page.locator("#pst-primary-sidebar a.current")
+    expect(entry).to_be_hidden()
+    page.locator(".primary-toggle:visible").click()
+    expect(entry).to_be_visible()
+    expect(entry).to_be_in_viewport(ratio=0.99)
+    assert "pst-primary-sidebar margin-left" in page.evaluate("slid")
+    page.locator(".primary-toggle:visible").click()
+    expect(entry).to_be_hidden()
 
 
 def test_a_warning_fails_the_build_and_the_last_book_stays(site, tmp_path):

@@ -2,11 +2,6 @@
 if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
 
 document.addEventListener("DOMContentLoaded", () => {
-  // The explorer takes the sidebar's room. The menu button brings the sidebar back.
-  if (document.getElementById("explore-the-shop") && matchMedia("(min-width: 992px)").matches) {
-    document.getElementById("pst-primary-sidebar").classList.add("pst-sidebar-hidden");
-  }
-
   // On a phone, a table's sentences keep a readable width, and printed sentences wrap.
   for (const cell of document.querySelectorAll(".bd-article td")) {
     const letters = cell.textContent.length;
