@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from psq.display import Table, diagram, save_csv
 from psq.display.diagram import arrows, state_diagram
-from psq.display.figures import label_ends
+from psq.display.figures import label_ends, png
 from psq.display.transcript import numbers
 from tests import oracles
 
@@ -138,3 +138,15 @@ def test_names_at_the_ends_of_lines_keep_their_order_and_stay_apart():
         (str(end), end) for end in (1, 5, 5.02, 9.99, 10)
     ]
     assert [text.xyann[1] for text in ax.texts] == pytest.approx([0.1, 0.451, 0.551, 0.9, 1])
+
+
+def test_names_at_the_ends_of_lines_look_the_same_whatever_a_processor_rounds():
+    def picture(seed):
+        ax = Figure((4, 3)).add_subplot()
+        noise = 1e-15 * np.random.default_rng(seed).normal(size=9)
+        for k, end in enumerate(np.linspace(1, 1.083, 9) + noise):
+            ax.plot([0.1 * k, end], label=str(k))
+        label_ends(ax, gap=0.1)
+        return png(ax.figure)
+
+    assert len({picture(seed) for seed in range(6)}) == 1
