@@ -171,6 +171,20 @@ def test_search_finds_a_lesson(page, site, served, from_disk):
         expect(found.first).to_contain_text("Khinchine")
 
 
+@pytest.mark.parametrize(
+    ("name", "column"),
+    [("00-start-here", "Unit"), ("06-scorecard", "Verdict"), ("11-a-real-day", "Saving (%)")],
+)
+def test_a_phone_shows_the_last_column_of_a_table_of_words(page, site, name, column):
+    page.set_viewport_size(PHONE)
+    page.goto((site / f"{name}.html").as_uri())
+    tables = page.locator("article table", has=page.locator("th").get_by_text(column, exact=True))
+    edges = tables.locator("td:last-child").evaluate_all(
+        "cells => cells.map((cell) => cell.getBoundingClientRect().right)"
+    )
+    assert 0 < max(edges) <= PHONE["width"]
+
+
 def test_a_phone_reaches_the_lessons_by_the_menu(page, site):
     page.set_viewport_size(PHONE)
     page.goto((site / "explore.html").as_uri())

@@ -7,10 +7,14 @@ document.addEventListener("DOMContentLoaded", () => {
     const letters = cell.textContent.length;
     if (letters > 15) cell.classList.add(letters > 36 ? "sentence" : "phrase");
   }
-  // Two columns of sentences do not fit there at all, so each row becomes a paragraph.
-  for (const table of document.querySelectorAll(".bd-article table:has(.sentence ~ .sentence)")) {
+  // Two columns of sentences do not fit there, and words among three columns push the last one
+  // out of sight. So each row becomes a paragraph. A table of numbers keeps its shape, and scrolls.
+  const crowded = ":has(.sentence ~ .sentence), :has(td + td + td):has(td + :is(.phrase, .sentence))";
+  for (const table of document.querySelectorAll(`.bd-article table:is(${crowded})`)) {
     table.classList.add("stacked");
     for (const cell of table.querySelectorAll("td")) {
+      const named = cell.cellIndex ? /\S/ : /^\P{L}+$/u; // a first cell needs no name if it has words
+      if (!named.test(cell.textContent)) continue;
       cell.dataset.column = table.rows[0].cells[cell.cellIndex].textContent.trim();
     }
   }
