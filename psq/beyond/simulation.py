@@ -1,12 +1,13 @@
 """Estimates with 95% intervals for a one-server shop whose times need not be exponential."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import scipy
+from numpy.typing import ArrayLike
 
 from psq.beyond.durations import Duration, load, shop_times
 from psq.beyond.history import Stretch, history
@@ -18,7 +19,7 @@ from psq.solver import Array
 BATCHES, WARM_UP = 20, 2  # the warm-up is two more batches, thrown away
 MAX_EVENTS = 2_000_000_000  # customers and PSs: about half an hour
 LONG_RUN = 3_000_000  # events from which progress is shown: a couple of seconds
-STRETCH = 50_000  # events held in memory at once
+_STRETCH = 50_000  # events held in memory at once
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,29 @@ def ratio(totals: Array, per: Array) -> Estimate:
     """Estimate Σtotals/Σper. Batches differ in length, so each counts by its residual."""
     overall = totals.sum() / per.sum()
     return estimate(overall + (totals - overall * per) / per.mean())
+
+
+def batch_totals(
+    play: Callable[[list[int]], Iterable[ArrayLike]],
+    batches: list[int],
+    held: float,
+    events: float,
+    what: str,
+) -> Array:
+    """Return a row of totals for each batch of so many customers, or days.
+
+    A batch is cut into stretches that fit in memory, where each customer or day takes `held`
+    events. `play` takes their sizes and yields their totals. A run of many `events` shows progress.
+    """
+    most = max(1, int(_STRETCH / held))
+    plan = [(b, min(most, n - done)) for b, n in enumerate(batches) for done in range(0, n, most)]
+    totals: list[ArrayLike] = [0.0] * len(batches)
+    for k, found in enumerate(play([size for _, size in plan])):
+        batch, percent = plan[k][0], 100 * (k + 1) // len(plan)
+        totals[batch] = np.add(totals[batch], found)
+        if events >= LONG_RUN and percent > 100 * k // len(plan):
+            report(f"Simulating {what}: {percent}%", last=percent == 100)
+    return np.array(totals)
 
 
 @dataclass(frozen=True)
@@ -127,19 +151,13 @@ def simulate(
             stacklevel=2,
         )
 
-    most = max(1, int(STRETCH / each))
-    plan = []  # the batch and the size of each stretch
-    for batch in range(WARM_UP + BATCHES):
-        size = (customers + batch % BATCHES) // BATCHES
-        plan += [(batch, min(most, size - done)) for done in range(0, size, most)]
-
-    totals = np.zeros((WARM_UP + BATCHES, 6))
-    for k, stretch in enumerate(history(n, times, seed, (size for _, size in plan))):
-        totals[plan[k][0]] += _totals(stretch)
-        percent = 100 * (k + 1) // len(plan)
-        if each * customers >= LONG_RUN and percent > 100 * k // len(plan):
-            report(f"Simulating {customers:,} customers: {percent}%", last=percent == 100)
-
+    totals = batch_totals(
+        lambda sizes: map(_totals, history(n, times, seed, sizes)),
+        [(customers + batch % BATCHES) // BATCHES for batch in range(WARM_UP + BATCHES)],
+        held=each,
+        events=each * customers,
+        what=f"{customers:,} customers",
+    )
     served, time, stayed, stocked, used, spoiled = totals[WARM_UP:].T
     life = times["shelf_life"].mean
     return Run(

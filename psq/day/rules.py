@@ -9,9 +9,10 @@ import numpy as np
 from psq.beyond.progress import report
 from psq.day.chain import Chain
 from psq.day.schedule import Schedule, place_price
-from psq.day.search import LONG_SEARCH, TIE, Plan, optimize
+from psq.day.search import LONG_SEARCH, Plan, optimize
 from psq.day.simulation import Days, simulate
 from psq.model import Costs
+from psq.optimum import TIE
 
 PATIENCE = 5  # larger n that may fail to help, before the search for a simple rule ends
 SHARES = (0.5, 0.25, 0)  # of 1/life: the other θ whose plans are tried under a fixed life

@@ -14,9 +14,9 @@ from psq.day.bound import best_rule
 from psq.day.chain import Chain
 from psq.day.schedule import Schedule, place_price, schedule
 from psq.model import Costs, Shop
+from psq.optimum import TIE
 from psq.solver import Array
 
-TIE = 1e-12  # costs this close, relatively, are equal
 SLACK = 1e-5  # the share by which the bound is lowered, to cover the error of its steps
 MAX_WORK = 2e9  # states times steps, in one pass of the hundred or so that a search takes
 LONG_SEARCH = 1e8  # work from which progress is shown

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
@@ -10,8 +11,7 @@ import numpy as np
 
 from psq.beyond.durations import KEYS, Duration, all_times
 from psq.beyond.history import INSTANT, Log, endless, serve
-from psq.beyond.progress import report
-from psq.beyond.simulation import BATCHES, LONG_RUN, MAX_EVENTS, STRETCH, Estimate, estimate, ratio
+from psq.beyond.simulation import BATCHES, MAX_EVENTS, Estimate, batch_totals, estimate, ratio
 from psq.checks import whole
 from psq.day.schedule import Schedule, check_plan, place_price, schedule
 from psq.model import Costs, Shop, require_papers_model
@@ -139,15 +139,9 @@ def simulate(
             "lengthen prepare or shelf_life"
         )
 
-    most = max(1, int(STRETCH / (each + _OWN)))
     batches = [(days + batch) // BATCHES for batch in range(BATCHES)]
-    runs = [(b, min(most, n - k)) for b, n in enumerate(batches) for k in range(0, n, most)]
-    totals = np.zeros((BATCHES, 6 + 2 * len(levels)))
-    for k, found in enumerate(_play(day, levels, times, seed, [size for _, size in runs])):
-        totals[runs[k][0]] += found
-        percent = 100 * (k + 1) // len(runs)
-        if each * days >= LONG_RUN and percent > 100 * k // len(runs):
-            report(f"Simulating {days:,} days: {percent}%", last=percent == 100)
+    play = partial(_play, day, levels, times, seed)
+    totals = batch_totals(play, batches, each + _OWN, each * days, f"{days:,} days")
 
     served, stayed, stocked, used, spoiled, thrown = totals[:, :6].T
     if not served.any():
