@@ -253,8 +253,8 @@ def test_the_example_shows_every_key():
         *(
             (f"theta: 1\narrivals: {text}", f"line 2: {message}")
             for text, message in {
-                "3,9, 9,2": "arrivals = '3,9, 9,2' is ambiguous",
-                "[3,9, 9,2]": "arrivals = '[3,9, 9,2]' is ambiguous",
+                "3,9, 9,2": "arrivals is ambiguous: '3,9' may be",
+                "[3,9, 9,2]": "arrivals is ambiguous: '3,9' may be",
                 "3,9": "arrivals must be a list",
                 "8": "arrivals must be a list",
                 "3\t\t4": "period 2 of arrivals is empty",

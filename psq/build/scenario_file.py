@@ -24,6 +24,7 @@ _NAMES = {key.replace("_", ""): key for key in ALL_KEYS} | {"lambda": "lam"}
 _PLAIN = re.compile(r"tag:yaml\.org,2002:(str|int|float|null|bool|timestamp|value|merge)")
 _ASSIGNMENT = re.compile(r"^([ \t]*[^\W\d][\w \t-]*+)(?:=|:(?=\S))([^#\n]*)", re.MULTILINE)
 _FIGURES_DIR = re.compile(r"^[ \t]*figures_dir[ \t]*[=:].*", re.MULTILINE)
+_BEFORE_CELLS = re.compile(r"^\s*:(\s*?[|>][+-]?)?([ \t]*(#.*)?\n)?\t?")  # one tab is an indent
 _SEVERAL = re.compile(r"[\[({]|\d,?[;\s]+\d|,\d+,")  # but 2,0 is one number
 _STAFF = "Changing staff is not modelled: servers is one number, for the whole day."
 _NOT_MODELLED = {  # by what an unknown key holds
@@ -48,7 +49,7 @@ def _is_plain(node: yaml.Node) -> bool:
     return isinstance(node, yaml.ScalarNode) and bool(_PLAIN.fullmatch(node.tag))
 
 
-def _row(node: yaml.Node, text: str) -> str | list[str] | None:
+def _row(key: yaml.Node, node: yaml.Node, text: str) -> str | list[str] | None:
     """Return a list's items, or a row as it was typed: YAML would split [3,9; 9,2] at commas."""
     if isinstance(node, yaml.SequenceNode):
         if not all(map(_is_plain, node.value)):
@@ -57,7 +58,8 @@ def _row(node: yaml.Node, text: str) -> str | list[str] | None:
             return [item.value for item in node.value]
     elif not _is_plain(node):
         return None
-    return re.sub(r"^[|>][+-]?", "", text[node.start_mark.index : node.end_mark.index])
+    # YAML's value starts at the first number, but the gap before it may hold empty cells.
+    return _BEFORE_CELLS.sub("", text[key.end_mark.index : node.end_mark.index])
 
 
 def _entries(path: Path) -> Iterator[Entry]:
@@ -84,7 +86,7 @@ def _entries(path: Path) -> Iterator[Entry]:
         if not isinstance(key, yaml.ScalarNode):
             raise ValueError(f"{where}: a key must be a name; {form}")
         if _folded(key.value) == "arrivals":
-            if (row := _row(value, text)) is None:
+            if (row := _row(key, value, text)) is None:
                 raise ValueError(f"{where}: arrivals must hold plain numbers, such as [3.9, 9.2]")
             yield where, key.value, row
         elif _folded(key.value) == "servers" and not isinstance(value, yaml.ScalarNode):

@@ -12,6 +12,7 @@ _MARKS = {  # UTF-32 comes first: its little-endian mark begins with UTF-16's
     "utf-8-sig": (codecs.BOM_UTF8,),
 }
 _PAGES_WITH_GREEK = ("cp1253", "cp932", "gbk", "cp949", "cp950")
+_SPACE = "[\xa0\u2009\u202f\u3000]"
 
 
 def _decode_line(line: bytes) -> str:
@@ -33,7 +34,7 @@ def _decode(raw: bytes) -> str:
 
 
 def read_text(path: Path) -> str:
-    """Return the text, with plain spaces and line ends. Tabs stay, for a spreadsheet's rows."""
+    """Return the text, with plain spaces and line ends. A spreadsheet's tabs and 1 200 stay."""
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
@@ -42,4 +43,4 @@ def read_text(path: Path) -> str:
     if len(raw) > MAX_BYTES:
         raise ValueError(f"{path}: too large to be a scenario, which is at most {MAX_BYTES} bytes")
     text = re.sub("[\ufeff\u200b\x1a]", "", _decode(raw))  # marks that editors leave, unseen
-    return re.sub("[\xa0\u2009\u202f\u3000]", " ", re.sub("\r\n?", "\n", text))
+    return re.sub(rf"(?<!\d){_SPACE}|{_SPACE}(?!\d)", " ", re.sub("\r\n?", "\n", text))

@@ -1,6 +1,7 @@
-"""A day as people type it: a row of numbers, and a time on the clock."""
+"""A day as people give it: one row or one column of a spreadsheet, and a time on the clock."""
 
 import re
+from itertools import pairwise
 from numbers import Real
 
 from psq.checks import is_list, number, shown
@@ -9,37 +10,84 @@ from psq.spelling.numbers import plain, unquoted
 _CLOCK = re.compile(
     r"([0-9]{1,2})(?:([:.h])([0-5][0-9])(?::00)?)? ?(?:h|o['’]clock|([ap])\.? ?m\.?)?"
 )
+_THIN = r"[^\S \t\n]"  # a no-break space, a thin one, and their like
+_BLOCK = (
+    "arrivals has several rows and several columns. Keep the counts alone, with no hours or "
+    "totals, in one row or one column; or put a list that runs over several lines in brackets."
+)
 
 
-def _cells(text: str) -> list[str]:
+def _ambiguous(part: str, doubt: str) -> ValueError:
+    return ValueError(f"arrivals is ambiguous: {shown(part)} may be {doubt}")
+
+
+def _refuse_thousands(row: str) -> None:
+    """Refuse 1 200 and 1.200, unless the rest of the row shows that they do not mean 1200."""
+    space = r"[^\S\t\n]" if "\t" in row else _THIN  # between tabs, any space is within a cell
+    spaced = re.search(rf"\d+{space}\d{{3}}\b", row)
+    if spaced and not re.search(rf"\d{space}(?!\d{{3}}\b)\d", row):
+        raise _ambiguous(spaced[0], "one number or two. Write thousands with no space.")
+    pointed = re.search(r"\b[1-9]\.\d{3}\b", row)
+    beside_hundreds = re.search(r"(?<![\d.,])\d{3}\b(?!\.)", row)
+    if pointed and beside_hundreds and not re.search(r"\.(?!\d{3}\b)|, ", row):
+        raise _ambiguous(pointed[0], "thousands. Write it with no point, or another decimal.")
+
+
+def _column(lines: list[str]) -> list[str]:
+    """Return a cell for each line, unless a line holds more than one."""
+    pairs = [re.fullmatch(r"(\d+),\d+", line) for line in lines]
+    hours = [int(pair[1]) for pair in pairs if pair]  # 8,4 above 9,9 is a CSV file's hour and count
+    by_the_hour = all(pairs) and all(b == a + 1 for a, b in pairwise(hours))
+    if by_the_hour or any(re.search(r"\d\W*[\s;]\W*\d", line) for line in lines):
+        raise ValueError(_BLOCK)
+    return [line.removesuffix(";") for line in lines]
+
+
+def _row(row: str) -> list[str]:
     """Split a row. A comma is a decimal comma only if something else parts the numbers."""
-    row = re.sub("#.*", "", text).strip()
-    if row[:1] + row[-1:] in ('""', "''", "“”") and not re.search("[\"'“”]", row[1:-1]):
-        row = row[1:-1].strip()
-    listed = row[:1] + row[-1:] in ("[]", "()")
-    row = (row[1:-1] if listed else row).strip().rstrip(",;\t\n ")
-    if not row:
-        return []
     if re.search("[\"']", row):  # each cell in quotes
-        return re.split(r"(?<=[\"'])\s*[,;\s]\s*(?=[\"'])", row)
+        return re.split(r"(?<=[\"'])(?:\s*[,;\n]\s*| *[\t ] *)(?=[\"'])", row)
     if ";" in row:
         return re.split(r";\s*\n|[;\n]", row)
     if re.search(r",\s|\s,", row):
         cells = re.split(r"\s*,\s+|\s+,", row)
         if pair := next((cell for cell in cells if re.fullmatch(r"\d+,\d+", cell)), None):
-            raise ValueError(
-                f"arrivals = {shown(text)} is ambiguous: {shown(pair)} may be one number or two. "
-                "Use decimal points, or part the numbers with semicolons."
-            )
+            doubt = "one number or two. Use decimal points, or part the numbers with semicolons."
+            raise _ambiguous(pair, doubt)
         return [part for cell in cells for part in cell.split(",")]
     if re.search(r"\s", row):
         return re.split(r"\s*\n\s*| *\t *|[^\S\t]+", row)
-    if not listed and re.fullmatch(r"\d+,\d+|[^,]*", row):
+    return row.split(",")
+
+
+def _cells(text: str) -> list[str]:
+    """Return the cells of a text. Empty ones are kept, unless they come last."""
+    typed = re.sub(r"(?m)^[ \t]*#.*\n|#.*", "", text.replace("\r\n", "\n"))
+    if typed.rstrip(" ").endswith("\n"):  # as between triple quotes, which have lines of their own
+        typed = typed.removeprefix("\n")
+    if re.fullmatch("\\s*[\"'“][^\"'“”]*[\"'”]\\s*", typed):
+        typed = typed.strip()[1:-1]
+    row = typed.strip()
+    listed = row[:1] + row[-1:] in ("[]", "()")
+    row = (row[1:-1] if listed else row).strip().rstrip(",;\t\n ")
+    if not row:
+        return []
+    _refuse_thousands(row)
+    if not listed and re.fullmatch(r"\d+,\d+|[^,;\s]*", row):
         raise ValueError(
             f"arrivals must be a list with a number for each period, such as [3.9, 9.2], not "
             f"{shown(text)}. The key for one rate all day is lam."
         )
-    return row.split(",")
+
+    # A typed list runs on to the next line after a comma. A spreadsheet's lines are rows.
+    ends = (",", ";") if listed or "; " in row else (",",)
+    if not all(line.strip().endswith(ends) for line in row.split("\n")[:-1] if line.strip()):
+        if not listed:
+            return _column([line.strip() for line in typed.rstrip().split("\n")])
+        if re.search(r'[\d"][\t;]+[\d"]', row):
+            raise ValueError(_BLOCK)
+    starts_empty = not listed and re.match(r'\s*\t.*[\d"]\t+[\d"]', typed)
+    return ["", *_row(row)] if starts_empty else _row(row)
 
 
 def read_arrivals(value: object) -> list[float]:
