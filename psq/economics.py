@@ -1,4 +1,4 @@
-"""What a shelf costs: Eqs. 15 and 16."""
+"""What a shelf costs: Eqs. 15 and 16. The day and the simulations are priced here too."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -7,32 +7,51 @@ import numpy as np
 
 from psq.arrays import Array
 from psq.checks import instance, rates
-from psq.model import Costs, Shop, fridge_price
+from psq.model import Costs, Shop
 from psq.solution import Solution, check_capacity, every_capacity
 
 MAX_CELLS = 1_000_000
 PAPER_THETAS = tuple(k / 20 for k in range(11))
 
 
-def _parts(costs: Costs, n: Any, theta: Any, L: Any, Sq: Any) -> dict[str, Any]:
+def fridge_price(costs: Costs, theta: Any, n: Any = 1) -> Any:
+    """Return κ₁n/(θ + κ₂), the cost of n places per unit of time. Arrays will do too."""
+    return costs.kappa1 * n / (theta + costs.kappa2)
+
+
+def cost_terms(
+    costs: Costs, L: Any = 0, Sq: Any = 0, spoiled: Any = 0, n: Any = 0, theta: Any = 0
+) -> dict[str, Any]:
+    """Return the four terms of Eq. 15, in which θ·Sq PSs are `spoiled`. Arrays will do too.
+
+    Means give a cost per unit of time. A day's totals give the cost of the day: the times of its
+    customers, PSs and places in the fridge, each added up, and the PSs thrown away.
+    """
+    instance("costs", costs, Costs)
     return {
         "waiting": costs.c * L,
         "holding": costs.h * Sq,
-        "spoilage": costs.d * (theta * Sq),
+        "spoilage": costs.d * spoiled,
         "fridge": fridge_price(costs, theta, n),
     }
 
 
+def total_cost(costs: Costs, *amounts: Any, **named: Any) -> Any:
+    """Return the sum of `cost_terms`."""
+    return sum(cost_terms(costs, *amounts, **named).values())
+
+
 def cost_parts(solution: Solution, costs: Costs) -> dict[str, float]:
     """Return the four terms of G, per unit of time: waiting, holding, spoilage and fridge."""
-    return _parts(costs, solution.n, solution.theta, solution.L, solution.Sq)
+    s = solution
+    return cost_terms(costs, s.L, s.Sq, s.theta_bar, s.n, s.theta)
 
 
 def price(means: Array, costs: Costs, thetas: Array) -> Array:
     """Return G[n, k] from the L and Sq of `every_capacity`."""
     L, Sq = means
     with np.errstate(over="ignore"):
-        G = np.asarray(sum(_parts(costs, np.arange(len(L))[:, None], thetas, L, Sq).values()))
+        G = np.asarray(total_cost(costs, L, Sq, thetas * Sq, np.arange(len(L))[:, None], thetas))
     if not np.isfinite(G).all():
         raise ValueError(f"{costs} gives a cost too large for floating point; use larger units")
     return G

@@ -1,7 +1,6 @@
 """The shop, its costs, and when it is stable (Theorem 1)."""
 
 from dataclasses import dataclass, fields
-from typing import Any
 
 from psq.checks import number, shown, whole
 
@@ -194,11 +193,6 @@ class Costs:
         for name in (field.name for field in fields(self)):
             value = number(name, getattr(self, name), positive=name in POSITIVE)
             object.__setattr__(self, name, value)
-
-
-def fridge_price(costs: Costs, theta: Any, places: Any = 1) -> Any:
-    """Return κ₁n/(θ + κ₂), the cost of n places per unit of time. Arrays will do too."""
-    return costs.kappa1 * places / (theta + costs.kappa2)
 
 
 def require_stable(shop: Shop) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 
 from psq.arrays import Array
 from psq.checks import MAX_N, instance, number, rates
-from psq.economics import price
-from psq.model import Costs, Shop, fridge_price
+from psq.economics import fridge_price, price, total_cost
+from psq.model import Costs, Shop
 from psq.solution import check_capacity, every_capacity
 
 TIE = 1e-12  # costs this close, relatively, are equal
@@ -71,7 +71,7 @@ def _worth_trying(shop: Shop, costs: Costs, thetas: Array, known: float) -> Arra
         by_tail = mean + 10 * np.sqrt(mean) + 32
         # Fridge aside, the cost at n averages those at smaller n with that of an idle spell at
         # stock n and its busy period. Once that spell's stock alone is too dear, n cannot win.
-        by_stock = known * (1 + TIE) / ((costs.h + thetas * costs.d) * _least_idle(shop))
+        by_stock = known * (1 + TIE) / (total_cost(costs, Sq=1, spoiled=thetas) * _least_idle(shop))
     bound: Array = np.floor(np.fmin(np.fmin(by_price, by_stock), by_tail))
     return bound
 

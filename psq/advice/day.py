@@ -10,9 +10,9 @@ from psq.advice.words import (
     time_span,
     what_happens,
 )
-from psq.day.inputs import place_price
 from psq.day.rules import Choice
 from psq.day.simulation import changes
+from psq.economics import fridge_price
 from psq.origin import origin
 from psq.planning import Answer
 
@@ -43,7 +43,7 @@ def _method(answer: Answer) -> str:
 def _fridge(answer: Answer) -> list[str]:
     """Return what the fridge is charged, and whether it is large enough."""
     n, periods, lines = answer.advised.best.n, len(answer.arrivals), []
-    if place := place_price(answer.costs, answer.theta, answer.period * periods):
+    if place := fridge_price(answer.costs, answer.theta, answer.period * periods):
         charge = f"The cost includes {money(n * place)} a day for a fridge that holds {n}."
         unused = f"Each place in the fridge would cost {money(place)} a day."
         lines.append((charge if n else unused) + if_paid_for())

@@ -11,8 +11,7 @@ from psq.advice.words import (
     time_span,
     what_happens,
 )
-from psq.economics import cost_table
-from psq.model import fridge_price
+from psq.economics import cost_table, fridge_price
 from psq.optimum import Optimum, optimize
 from psq.origin import origin
 from psq.scenario import Scenario

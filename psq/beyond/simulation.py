@@ -14,7 +14,8 @@ from psq.beyond.durations import Duration, load, shop_times
 from psq.beyond.history import Stretch, history
 from psq.beyond.progress import report
 from psq.checks import MAX_N, instance, whole
-from psq.model import Costs, Shop, fridge_price
+from psq.economics import total_cost
+from psq.model import Costs, Shop
 
 BATCHES, WARM_UP = 20, 2  # the warm-up is two more batches, thrown away
 MAX_EVENTS = 2_000_000_000  # customers and PSs: about half an hour
@@ -152,13 +153,8 @@ class Run:
         >>> 1.7 < cost.low < cost.high < 2.1  # `cost_table` gives 1.889
         True
         """
-        instance("costs", costs, Costs)
-        return estimate(
-            costs.c * self.L._batches
-            + costs.h * self.Sq._batches
-            + costs.d * self.theta_bar._batches
-            + fridge_price(costs, self.theta, self.n)
-        )
+        means = self.L._batches, self.Sq._batches, self.theta_bar._batches
+        return estimate(total_cost(costs, *means, self.n, self.theta))
 
 
 def _totals(s: Stretch) -> list[float]:

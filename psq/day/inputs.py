@@ -11,7 +11,7 @@ import numpy as np
 
 from psq.arrays import Array
 from psq.checks import MAX_N, instance, is_list, number, shown, whole
-from psq.model import Costs, Shop, fridge_price
+from psq.model import Shop
 
 MAX_PERIODS = 10_000
 MAX_DAY_STATES = 1_000_000
@@ -47,12 +47,6 @@ def check_plan(plan: Iterable[int], periods: int) -> tuple[int, ...]:
             f"plan has length {len(listed)} and arrivals {periods}: give one target for each period"
         )
     return tuple(whole(f"plan[{k}]", target, 0, MAX_N) for k, target in enumerate(listed))
-
-
-def place_price(costs: Costs, theta: float, length: float) -> float:
-    """Return what one place in the fridge costs over a day of the given length."""
-    instance("costs", costs, Costs)
-    return float(fridge_price(costs, theta, length))
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,12 @@ from psq.beyond.durations import Duration
 from psq.beyond.progress import report
 from psq.beyond.simulation import BATCHES
 from psq.day.chain import Chain
-from psq.day.inputs import DayInput, place_price
+from psq.day.inputs import DayInput
 from psq.day.search import LONG_SEARCH, Plan
 from psq.day.simulation import Days, simulate_checked
 from psq.day.trials import Trials
 from psq.day.tuning import best_by_trial
+from psq.economics import fridge_price
 from psq.model import Costs
 from psq.optimum import TIE
 
@@ -51,7 +52,7 @@ def _stopping(day: DayInput, costs: Costs, n: int) -> list[Choice]:
     to_come = [closing]
     for arrivals in day.arrivals[:0:-1]:
         to_come.append(chain.backward(to_come[-1], rate, arrivals, 0))
-    p, spent, found = chain.opening, n * place_price(costs, day.theta, day.length), []
+    p, spent, found = chain.opening, n * fridge_price(costs, day.theta, day.length), []
     for k, arrivals in enumerate(day.arrivals, 1):
         p, stay = chain.forward(p, arrivals, n)
         spent += stay @ rate

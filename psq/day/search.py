@@ -14,7 +14,8 @@ from psq.beyond.progress import report
 from psq.checks import MAX_N, instance, whole
 from psq.day.bound import best_rule
 from psq.day.chain import Chain
-from psq.day.inputs import DayInput, day_input, place_price
+from psq.day.inputs import DayInput, day_input
+from psq.economics import fridge_price
 from psq.model import Costs, Shop
 from psq.optimum import TIE
 
@@ -125,7 +126,7 @@ class _Sizes:
         self.day, self.costs = day, costs
         self.plan = (0,) * len(day.arrivals)
         self.cost, _ = improve(Chain(day, 0), costs, self.plan)
-        place = place_price(costs, day.theta, day.length)
+        place = fridge_price(costs, day.theta, day.length)
         self.worth_trying = int(min(useful_stock(day), self.cost / place if place else math.inf))
         self.most = min(n_max, self.worth_trying)
 

@@ -23,7 +23,8 @@ from psq.beyond.simulation import (
     ratio,
 )
 from psq.checks import MAX_N, whole
-from psq.day.inputs import DayInput, check_plan, day_input, place_price
+from psq.day.inputs import DayInput, check_plan, day_input
+from psq.economics import total_cost
 from psq.model import Costs, Shop
 
 MAX_DAY_EVENTS = 2_000_000  # customers and PSs in one day, which is held in memory whole
@@ -102,12 +103,9 @@ class Days:
         >>> 20 < cost.low < cost.high < 25  # `solve` gives 22.50
         True
         """
-        return estimate(
-            place_price(costs, self.theta, self._length) * max(self.plan)
-            + costs.c * self.customer_time._batches
-            + costs.h * self.stock_time._batches
-            + costs.d * (self.spoiled._batches + self.left_over._batches)
-        )
+        times = self.customer_time._batches, self.stock_time._batches
+        wasted, places = self.spoiled._batches + self.left_over._batches, max(self.plan)
+        return estimate(total_cost(costs, *times, wasted, places * self._length, self.theta))
 
 
 class Played(NamedTuple):

@@ -10,7 +10,8 @@ from psq.arrays import Array
 from psq.beyond.progress import report
 from psq.checks import whole
 from psq.day.chain import Chain
-from psq.day.inputs import DayInput, check_plan, day_input, place_price
+from psq.day.inputs import DayInput, check_plan, day_input
+from psq.economics import cost_terms, fridge_price, total_cost
 from psq.model import Costs, Shop
 
 MAX_SOLVE_WORK = 2e10  # states times steps: a minute or two
@@ -105,14 +106,11 @@ class Day:
         >>> round(day.cost_parts(psq.Costs())["fridge"], 2)
         5.14
         """
-        place = place_price(costs, self._day.theta, self._day.length)
-        return {
-            "waiting": costs.c * self.customer_time,
-            "holding": costs.h * self.stock_time,
-            "spoilage": costs.d * (self._day.theta * self.stock_time),
-            "left over": costs.d * self.left_over,
-            "fridge": place * max(self.plan),
-        }
+        theta, places = self._day.theta, max(self.plan) * self._day.length
+        parts = cost_terms(costs, self.customer_time, self.stock_time, theta * self.stock_time)
+        del parts["fridge"]  # it comes last
+        left_over = total_cost(costs, spoiled=self.left_over)
+        return parts | {"left over": left_over, "fridge": fridge_price(costs, theta, places)}
 
     def cost(self, costs: Costs) -> float:
         """Return the cost of the whole day.

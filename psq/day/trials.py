@@ -8,8 +8,9 @@ from psq.arrays import Array
 from psq.beyond.durations import Duration
 from psq.beyond.history import Draws
 from psq.checks import MAX_N
-from psq.day.inputs import DayInput, place_price
+from psq.day.inputs import DayInput
 from psq.day.simulation import changes, clock_ticks, day_events, play
+from psq.economics import total_cost
 from psq.model import Costs
 
 ROUND, FEWEST_ROUNDS = 3000, 4  # a round is as many whole days as have that many events
@@ -60,7 +61,6 @@ class Trials:
         self.work = 0.0  # events played so far, each weighted by how long it takes
         self.day_events = trial_events(day, times) + self._overhead((0,))
         self._days = max(1, round(ROUND / self.day_events))
-        self._place = place_price(costs, day.theta, day.length)
         self._played: dict[Targets, list[float]] = {}
 
     def plan(self, targets: Targets) -> tuple[int, ...]:
@@ -77,9 +77,9 @@ class Trials:
         self.work += len(p.arrived) + len(p.made) * (1 + self.day.shop.servers / 10)
         self.work += len(p.spoiled) * max(targets) / 50 + self._days * self._overhead(targets)
         self.work += len(self.day.arrivals) // 1000 * 80  # laying out very many periods
-        costs, wasted = self.costs, len(p.spoiled) + len(p.left_over)
-        total = costs.c * p.customer_time + costs.h * p.stock_time + costs.d * wasted
-        return total / self._days + self._place * max(targets)
+        wasted, places = len(p.spoiled) + len(p.left_over), max(targets) * self.day.length
+        means = np.divide([p.customer_time, p.stock_time, wasted], self._days)
+        return float(total_cost(self.costs, *means, places, self.day.theta))
 
     def cost(self, targets: Targets, rounds: int = FEWEST_ROUNDS) -> Array:
         """Return a day's mean cost in each of the first so many rounds."""
