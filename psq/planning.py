@@ -73,15 +73,15 @@ def spoilage_rate(theta: float | None, shelf_life: float | None) -> float:
     """Return the θ of the exact model, from just one of `theta` and `shelf_life`."""
     if theta is None and shelf_life is None:
         raise ValueError(
-            "a day needs theta or shelf_life: give the fridge's spoilage rate, such as "
-            "theta = 0.25, or the hours that a PS keeps, such as shelf_life = 4"
+            "arrivals needs theta or shelf_life: say how long a PS keeps, as in shelf_life = 4 "
+            "for four hours, or theta = 0 if nothing spoils within the day"
         )
     if shelf_life is None:
         return number("theta", theta)
     if theta is not None:
         raise ValueError(
-            f"give theta = {shown(theta)} or shelf_life = {shown(shelf_life)}, not both. To use "
-            "the shelf life, set theta = None; to use theta, set shelf_life = None."
+            f"theta = {shown(theta)} and shelf_life = {shown(shelf_life)} both say how long a PS "
+            "keeps: leave one out, or set it to None"
         )
     return number("1/shelf_life", 1 / number("shelf_life", shelf_life, positive=True))
 

@@ -6,9 +6,8 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from psq.checks import MAX_N, number, shown, whole
-from psq.legacy import read_choice, read_count, read_number, read_scenario  # noqa: F401
 from psq.model import Costs, OverloadError, Shop
-from psq.planning import needs_simulation
+from psq.planning import needs_simulation, spoilage_rate
 from psq.solution import check_capacity
 from psq.spelling import as_numbers, parse_value
 from psq.spelling.money import require_one_currency
@@ -45,16 +44,7 @@ class Scenario:
         given = {key: getattr(self, key) for key in FRIDGE_KEYS + DAY_KEYS}
         for key, value in zip(given, as_numbers(**given), strict=True):
             object.__setattr__(self, key, tuple(value) if isinstance(value, list) else value)
-        if self.theta is not None and self.shelf_life is not None:
-            raise ValueError(
-                f"theta = {shown(self.theta)} and shelf_life = {shown(self.shelf_life)} both say "
-                "how long a PS keeps: leave one out, or set it to None"
-            )
-        if self.arrivals and self.spoilage is None:
-            raise ValueError(
-                "arrivals needs theta or shelf_life: say how long a PS keeps, as in "
-                "`shelf_life: 4 h`, or `theta: 0` if nothing spoils within the day"
-            )
+        _ = self.spoilage  # it refuses both theta and shelf_life, and a day with neither
         for key in ("period", "starts"):
             if not self.arrivals and getattr(self, key) != getattr(Scenario, key):
                 raise _needs_arrivals(key)
@@ -90,7 +80,9 @@ class Scenario:
     @property
     def spoilage(self) -> float | None:
         """The θ of the shop's own fridge, `theta` or 1/`shelf_life`. None if it has none."""
-        return 1 / self.shelf_life if self.shelf_life else self.theta
+        if self.theta is None and self.shelf_life is None and not self.arrivals:
+            return None
+        return spoilage_rate(self.theta, self.shelf_life)
 
     @property
     def is_simulated_day(self) -> bool:
@@ -160,3 +152,27 @@ def read_inputs(inputs: Mapping[str, Any]) -> Scenario:
         rate = sum(busy) / len(busy) / number("period", given.get("period", 1), positive=True)
         inputs = {**inputs, "lam": float(f"{rate:.12g}")}
     return Scenario(read_shop(inputs), read_costs(inputs), **given)
+
+
+# Only readers' copies of released notebooks call the rest.
+
+
+def read_number(parameters: Mapping[str, Any], name: str, most: float = math.inf) -> float:
+    """Return one parameter, which must be a number from 0 to `most`."""
+    return number(name, parse_value(name, parameters[name]), most=most)
+
+
+def read_count(parameters: Mapping[str, Any], name: str, most: float = math.inf) -> int:
+    """Return one parameter, which must be a whole number from 0 to `most`."""
+    return whole(name, parse_value(name, parameters[name]), 0, most)
+
+
+def read_choice(parameters: Mapping[str, Any]) -> tuple[int, float]:
+    """Return the parameters n and theta."""
+    return read_count(parameters, "n", MAX_N), read_number(parameters, "theta")
+
+
+def read_scenario(parameters: Mapping[str, Any]) -> Scenario:
+    """Return the shop, costs and grid. A notebook's stray `theta` is not read."""
+    keys = SHOP_KEYS + COST_KEYS + GRID_KEYS
+    return read_inputs({key: parameters[key] for key in keys if key in parameters})

@@ -194,7 +194,7 @@ def test_the_clock(starts, period, times):
     ("fridge", "message"),
     [
         ({}, "needs theta or shelf_life"),
-        ({"theta": 0.25, "shelf_life": 4}, "not both.* set theta = None"),
+        ({"theta": 0.25, "shelf_life": 4}, "both say how long.* set it to None"),
         ({"shelf_life": 0}, "shelf_life must be"),
     ],
 )

@@ -1,6 +1,10 @@
 """Each parameter's name in words, its symbol and its unit."""
 
-from typing import NamedTuple
+from collections.abc import Container, Mapping
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+from psq.display.tables import Table
 
 
 class Label(NamedTuple):
@@ -38,3 +42,17 @@ def axis_label(name: str) -> str:
     """Return, say, "Arrivals λ (per hour)"."""
     words, symbol, unit = LABELS[name]
     return " ".join(part for part in (words, symbol, unit and f"({unit})") if part)
+
+
+def parameter_table(values: Mapping[str, Any], only: Container[str] | None = None) -> Table:
+    """Return the parameters that `only` names, in two halves. Only released notebooks call it."""
+    cells = [
+        [name, axis_label(name), "∞" if value is None else f"{value:.10g}"]
+        for name, value in values.items()
+        if name in (LABELS if only is None else only)
+    ]
+    half = (len(cells) + 1) // 2
+    pairs = zip_longest(cells[:half], cells[half:], fillvalue=[""] * 3)
+    rows = [left + right for left, right in pairs]
+    bold = [(i, j) for i in range(half) for j in (2, 5) if rows[i][j]]
+    return Table(["Name", "Meaning", "Value"] * 2, rows, "The parameters of this run", bold=bold)
