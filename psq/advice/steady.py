@@ -11,12 +11,12 @@ from psq.advice.words import (
     time_span,
     what_happens,
 )
+from psq.beyond.use_by import Shelf, best_by_simulation
 from psq.economics import cost_table, fridge_price
 from psq.optimum import Optimum, optimize
 from psq.origin import origin
 from psq.scenario import Scenario
 from psq.solution import solve
-from psq.use_by import Shelf, best_by_simulation
 
 STEADY = "This assumes one arrival rate all day. For a rush and a closing time, give arrivals."
 

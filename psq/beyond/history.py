@@ -67,7 +67,7 @@ def history(
     """
     shop = shop or Shop()
     draws, log = Draws(shop, times, seed), Log([], [], [], [], [])
-    tie = INSTANT * times["arrival"].mean * any(time.repeats for time in times.values())
+    tie = INSTANT * times["arrival"].mean if any(time.repeats for time in times.values()) else 0
     counter, last_arrival = Counter(shop, tie, log), 0.0
     counter.target = n
     counter.ready, counter.spoils = draws.after("prepare"), draws.after("shelf_life")

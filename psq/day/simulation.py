@@ -188,10 +188,8 @@ def play(day: DayInput, plan: Sequence[int], draws: Draws, days: int) -> Played:
     spells = [(end * day.period, plan[end - 1]) for end in ends]
     arrived, counts = _arrivals(day, draws, days, ends)
     customers, count = draws.customers(arrived), iter(counts.tolist())
-    fresh, by_clocks = (
-        (draws.after("prepare"), draws.after("shelf_life")),
-        clock_ticks(day, draws.times),
-    )
+    fresh = draws.after("prepare"), draws.after("shelf_life")
+    by_clocks = clock_ticks(day, draws.times) > 0
 
     log, left_over = Log([], [], [], [], []), []
     for _ in range(days):
@@ -199,7 +197,8 @@ def play(day: DayInput, plan: Sequence[int], draws: Draws, days: int) -> Played:
         counter.ready, counter.spoils = fresh
         if by_clocks:
             _make_by_clocks(counter, day, draws)
-        for end, counter.target in spells:
+        for end, target in spells:
+            counter.target = target
             counter.serve(islice(customers, next(count)))
             counter.wait(end)
         left_over += [counter.close()] * len(counter.shelf)

@@ -14,7 +14,9 @@ from psq.economics import total_cost
 from psq.model import Costs
 
 ROUND, FEWEST_ROUNDS = 3000, 4  # a round is as many whole days as have that many events
-UNSEEN = 0.003  # the share of the cost that half the rounds may hide, in days that they lack
+# Extra stock pays on the rare day with a long queue, and a short trial may have no such day. So
+# halfway through its trial, a plan with more stock may look dearer by this share, and still go on.
+UNSEEN = 0.003
 SLIGHT = 0.001  # a share of the cost that is not worth measuring closely
 
 Targets = tuple[int, ...]  # one for each spell
@@ -91,8 +93,7 @@ class Trials:
         """Return the share by which `new` costs more, over rounds of up to so many events in all.
 
         The rounds double, and stop early once the rise is surely above what is `allowed`, or
-        surely next to nothing. But stock pays on the rare day when a queue builds up, which a few
-        rounds may not hold. So a plan with more stock is given longer.
+        surely next to nothing. A plan with more stock is given longer: see `UNSEEN`.
         """
         most = max(FEWEST_ROUNDS, round(events / self.day_events / self._days))
         adds, rounds = (np.subtract(new, old) > 0).any(), FEWEST_ROUNDS
@@ -100,7 +101,7 @@ class Trials:
             before, after = self.cost(old, rounds), self.cost(new, rounds)
             rises = (after - before) / (before.mean() or after.mean() or 1)
             rise, error = float(rises.mean()), 2 * rises.std(ddof=1) / rounds**0.5
-            unseen = UNSEEN * (most / rounds - 1) * adds
+            unseen = UNSEEN * (most / rounds - 1) if adds else 0
             slight = rounds >= most / 4 and abs(rise) + error < SLIGHT
             if rounds == most or rise - error - unseen > allowed or slight:
                 return rise

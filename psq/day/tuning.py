@@ -1,30 +1,50 @@
 """A plan found by simulation alone: start from a kitchen's rule, tune it, and make it simple."""
 
-from collections.abc import Callable, Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
+from psq.beyond.descent import cheapest_by_doubling
 from psq.beyond.progress import report
 from psq.day.trials import SLIGHT, Targets, Trials, customers_ahead
 
 BUDGET = 12_000_000  # events, not seconds, so that a slow machine finds the same plan
 SHARES = (0.04, 0.08, 0.15, 0.25, 0.4, 0.6, 0.85, 1.15, 1.5)  # of the customers to come
-# Shares of the cost: the least gain that moves a target, the least that a change of target within
-# the day must be worth, and the most that dropping such changes may lose in all.
-GAIN, WORTH, ALL_WORTH = 0.0005, 0.0015, 0.007
+GAIN = 0.0005  # the least share of the cost that moving a target must save
+WORTH = 0.0015  # a change of target within the day that saves less is dropped,
+ALL_WORTH = 0.007  # until so much has been given up in all
 FEW = 24  # spells, up to which each is tuned by itself too
-# Each pass: the share by which a target moves, the share within which neighbours move together,
-# and the events that judge a move.
-PASSES = ((0.4, 1, 50_000), (0.3, 0.25, 100_000), (0.15, 0.25, 250_000), (0.12, 0.1, 500_000))
 
 
-def cheapest_by_doubling(cost: Callable[[int], float], most: int) -> int:
-    """Return the cheapest of 0, 1, 2, 4, ..., stopping when three in a row bring no gain."""
-    tried = [0]
-    while tried[-1] < most and min(tried, key=cost) in tried[-3:]:
-        tried.append(min(2 * tried[-1] or 1, most))
-    return min(tried, key=cost)
+class Stage(NamedTuple):
+    """One stage of the search."""
+
+    until: float  # the share of the budget at which it stops
+    events: int  # the most that judge one move
+    step: float = 0  # the share by which a target moves
+    within: float = 0  # the share within which neighbouring targets move together
+
+
+ONE_N, KITCHEN_RULES = Stage(0.1, 100_000), Stage(0.2, 50_000)
+ROUGH, BY_PARTS = Stage(0.65, 50_000, 0.4, 1), Stage(0.65, 100_000, 0.3, 0.25)
+FINE, FINEST = Stage(0.65, 250_000, 0.15, 0.25), Stage(0.65, 500_000, 0.12, 0.1)
+SIMPLIFY, RETUNE = Stage(0.88, 200_000), Stage(0.95, 200_000, 0.12)
+SIMPLIFY_AGAIN, TRIM = Stage(1, 200_000), Stage(1.1, 200_000, 0.05)
+
+
+class Join(NamedTuple):
+    """Two neighbouring runs of spells, which might share one target."""
+
+    spells: range
+    low: int
+    high: int
+
+    def size(self) -> tuple[float, int]:
+        """Return the ratio of the targets, and where. Adding 4 keeps 1 to 2 a small change."""
+        return (self.high + 4) / (self.low + 4), self.spells.start
 
 
 def _runs(targets: Targets, within: float = 0) -> list[range]:
@@ -57,13 +77,13 @@ class Search:
     def __init__(self, trials: Trials, n_max: int) -> None:
         self.trials, self.edges, self.n_max = trials, trials.edges, n_max
         self.best: Targets = (0,) * (len(self.edges) - 1)
-        self.until, self.events = 0.0, 0  # the budget's share to stop at; the events for a verdict
+        self.stage = ONE_N
         self.rise = 0.0  # what the last plan that was offered would add, as a share
 
     @property
     def spent(self) -> bool:
-        """Whether the present step has used its part of the budget."""
-        return self.trials.work > self.until * BUDGET
+        """Whether the present stage has used its part of the budget."""
+        return self.trials.work > self.stage.until * BUDGET
 
     @property
     def percent(self) -> int:
@@ -76,7 +96,7 @@ class Search:
         self.rise = np.inf
         if new != self.best and not self.spent:
             before = self.percent
-            self.rise = self.trials.rise(new, self.best, allowed, self.events)
+            self.rise = self.trials.rise(new, self.best, allowed, self.stage.events)
             if self.percent > before:
                 report(f"Planning the day by simulation: {self.percent}%")
         if self.rise <= allowed:
@@ -108,8 +128,8 @@ class Search:
         """Find the best target to hold all day: double it while that helps, and then close in."""
         spells = len(self.best)
         n = cheapest_by_doubling(lambda n: self._mean_cost((n,) * spells), self.n_max)
-        # A large day has used up this step's budget by now.
-        self.until = max(self.until, self.trials.work / BUDGET + 0.05)
+        # A large day has used up this stage's budget by now.
+        self.stage = ONE_N._replace(until=max(ONE_N.until, self.trials.work / BUDGET + 0.05))
         self.offer((n,) * spells)
         for step in (0.4, 0.15, 0.05):
             self.cap(step)
@@ -126,7 +146,8 @@ class Search:
                     break
                 rule = tuple(np.minimum(share * ahead, self.n_max).round().astype(int).tolist())
                 rule = rule if len(rule) <= FEW else self._smoothed(rule, 0.15)
-                rules += [rule] * (rule not in rules)
+                if rule not in rules:
+                    rules.append(rule)
             yield min(rules, key=self._mean_cost)
 
     def start_later(self) -> None:
@@ -140,15 +161,15 @@ class Search:
                 spells = list(group)
                 full = _with(self.best, spells, max(self.best[k] for k in spells))
                 plans = [_with(full, spells[:k], 0) for k in range(len(spells) + 1)]
-                stride = -(-len(spells) // 6)
+                stride = math.ceil(len(spells) / 6)
                 near = plans.index(min(plans[::stride], key=self._mean_cost))
                 for plan in plans[max(near - stride + 1, 0) : near + stride]:
                     self.offer(plan)
 
-    def tune(self, step: float, runs: Iterable[range]) -> None:
+    def tune(self, runs: Iterable[range]) -> None:
         """Move the targets of each run together, from the last run to the first."""
         for run in reversed(list(runs)):
-            self.move(run, step)
+            self.move(run, self.stage.step)
 
     def retime(self) -> None:
         """Try each large change of target sooner, or later."""
@@ -168,55 +189,51 @@ class Search:
     def _smoothed(self, targets: Targets, within: float) -> Targets:
         return tuple(self._mean(targets, run) for run in _runs(targets, within) for _ in run)
 
+    def _joins(self) -> Iterator[Join]:
+        for a, b in pairwise(_runs(self.best)):
+            yield Join(range(a.start, b.stop), *sorted((self.best[a.start], self.best[b.start])))
+
     def simplify(self) -> None:
         """Drop the changes of target that gain next to nothing, the smallest first."""
-        lost, tried = 0.0, set[tuple[range, int, int]]()
-        while not self.spent:
-            pairs = {
-                (range(a.start, b.stop), min(both), max(both))
-                for a, b in pairwise(_runs(self.best))
-                for both in [(self.best[a.start], self.best[b.start])]
-            }
-            if not pairs - tried:
-                return
-            pair = min(pairs - tried, key=lambda p: ((p[2] + 4) / (p[1] + 4), p[0].start))
-            tried.add(pair)
-            spells, low, high = pair
-            for target in (high, self._mean(self.best, spells), low):
-                if self.offer(
-                    _with(self.best, spells, target), WORTH if lost < ALL_WORTH else GAIN
-                ):
+        lost, tried = 0.0, set[Join]()
+        while not self.spent and (joins := set(self._joins()) - tried):
+            join = min(joins, key=Join.size)
+            tried.add(join)
+            for target in (join.high, self._mean(self.best, join.spells), join.low):
+                allowed = WORTH if lost < ALL_WORTH else GAIN
+                if self.offer(_with(self.best, join.spells, target), allowed):
                     lost += self.rise
                     break
 
 
 def best_by_trial(trials: Trials, n_max: int) -> tuple[tuple[int, ...], int]:
     """Return the best plan that the budget finds, and the best n to hold all day."""
+    # 1. Start from one n all day, or from a kitchen's rule if that is cheaper.
     search = Search(trials, n_max)
-    search.until, search.events = 0.1, 100_000
     search.hold_one_n()
-    single = search.best
-
-    search.until, search.events = 0.2, 50_000
+    single = search.best[0]
+    search.stage = KITCHEN_RULES
     for rule in list(search.kitchen_rules()):
         search.offer(rule)
 
-    search.until = 0.65
-    for step, within, search.events in PASSES:
-        search.cap(step)
+    # 2. Tune, in ever smaller steps that are judged on ever more customers.
+    for stage in (ROUGH, BY_PARTS, FINE, FINEST):
+        search.stage = stage
+        search.cap(stage.step)
         search.start_later()
-        search.tune(step, _runs(search.best, within))
-        if step == PASSES[1][0]:
-            search.tune(step, _parts(search.best))
+        search.tune(_runs(search.best, stage.within))
+        if stage is BY_PARTS:
+            search.tune(_parts(search.best))
         search.retime()
 
-    search.until, search.events = 0.88, 200_000
+    # 3. Make the plan simple to follow, and its fridge no larger than pays.
+    search.stage = SIMPLIFY
     search.simplify()
-    search.until = 0.95
-    search.tune(0.12, _runs(search.best))
-    search.until = 1
+    search.stage = RETUNE
+    search.tune(_runs(search.best))
+    search.stage = SIMPLIFY_AGAIN
     search.simplify()
-    search.until = 1.1
-    search.cap(0.05)
+    search.stage = TRIM
+    search.cap(TRIM.step)
     report("Planning the day by simulation: done", last=True)
-    return trials.plan(search.best), single[0]
+    return trials.plan(search.best), single

@@ -2,14 +2,13 @@
 
 import math
 import warnings
-from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
+from psq.beyond.descent import cheapest_by_doubling, descend
 from psq.beyond.durations import shop_times
 from psq.beyond.simulation import Run, events_in, simulate
 from psq.checks import MAX_N
-from psq.day.tuning import cheapest_by_doubling
 from psq.model import Costs, Shop
 from psq.solution import solve
 
@@ -30,16 +29,6 @@ class Shelf(NamedTuple):
     short_runs: bool = False  # the interval may be too narrow
 
 
-def _descend(cost: Callable[[int], float], n: int, most: int) -> int:
-    """Return a local least of `cost` from n: long strides first, which noise does not stop."""
-    stride = max(1, n // 4)
-    while stride:
-        nearby = (k for k in (n + stride, n - stride) if 0 <= k <= most)
-        better = next((k for k in nearby if (cost(k), k) < (cost(n), n)), None)
-        n, stride = (n, stride // 2) if better is None else (better, stride)
-    return n
-
-
 def best_by_simulation(shop: Shop, costs: Costs, life: float, no_shelf: float) -> Shelf:
     """Return the cheapest n for a fixed shelf life. `no_shelf` is the exact cost of n = 0.
 
@@ -57,7 +46,7 @@ def best_by_simulation(shop: Shop, costs: Costs, life: float, no_shelf: float) -
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # only the interval suffers from a short run
         n = cheapest_by_doubling(lambda n: run(n, TO_SCAN).cost(costs).mean, most)
-        n = _descend(lambda n: run(n, TO_CHOOSE).cost(costs).mean, n, most)
+        n = descend(lambda n: run(n, TO_CHOOSE).cost(costs).mean, n, most)
     if n == 0:
         bare = solve(shop, 0, 0)
         return Shelf(0, no_shelf, bare.W, 0, bare.lost, at_limit=False)
