@@ -3,6 +3,7 @@
 import math
 import reprlib
 from collections.abc import Iterable, Mapping
+from datetime import timedelta
 from itertools import islice
 from numbers import Real
 from typing import Any, TypeGuard
@@ -19,7 +20,18 @@ def shown(value: object) -> str:
     return reprlib.repr(value)
 
 
+def refuse_time_span(name: str, value: Any) -> None:
+    """Refuse a timedelta or a date. Nothing says which unit of time the other inputs are in."""
+    kind = getattr(getattr(value, "dtype", None), "kind", "")
+    if kind in ("m", "M") or isinstance(value, timedelta):
+        raise TypeError(
+            f"{name} must be a plain number, in the unit of the rates, not a {type(value).__name__}"
+            ". For hours, divide a time span by numpy.timedelta64(1, 'h')."
+        )
+
+
 def _real(name: str, value: Any, wanted: str) -> float:
+    refuse_time_span(name, value)
     if getattr(value, "ndim", None) == 0:
         value = value.item()  # numpy's scalars, its truth values among them
     if isinstance(value, bool) or not isinstance(value, float | int | Real):

@@ -1,6 +1,7 @@
 """The simulation against exact values and a SimPy model."""
 
 import random
+from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from psq.beyond import simulation
 from psq.beyond.counter import Counter, Log
 from psq.beyond.durations import TIMES, all_times
 from tests import oracles
+from tests.bench.coverage import CASES, covered, exponential, lognormal
 from tests.simpy_shop import SimPyShop, exponential_times
 
 NAMES = ("L", "W", "Sq", "eta", "theta_bar")
@@ -83,9 +85,9 @@ def test_against_simpy(shop, steady):
 def test_a_clockwork_shop_by_hand():
     # Each hour: served by 0.125, then PSs made at 0.375 and 0.875, the first spoiling at 0.625.
     durations = {"arrival": 1, "finish": 0.125, "prepare": 0.25, "shelf_life": 0.25}
-    run = psq.simulate(Shop(), 1, customers=1001, durations=durations)
+    run = psq.simulate(Shop(), 1, customers=2001, durations=durations)
     assert [getattr(run, name).mean for name in NAMES] == pytest.approx([0.125, 0.125, 0.375, 1, 1])
-    assert run.customers == 1001
+    assert run.customers == 2001
     assert run.cost(psq.Costs()).mean == pytest.approx(0.375 + 0.01875 + 1.5 + 0.1 / 4.1)
 
 
@@ -102,7 +104,7 @@ def test_of_two_makers_the_one_who_began_last_stops():
 def test_a_customer_who_leaves_makes_room_for_one_who_comes_at_that_instant():
     def lost(stage1):
         times = {"arrival": 0.3, "stage1": stage1, "stage2": 0.1}
-        return psq.simulate(Shop(room=1), 0, 0, customers=1000, durations=times).lost.mean
+        return psq.simulate(Shop(room=1), 0, 0, customers=2000, durations=times).lost.mean
 
     assert (lost(0.2), lost(0.2001)) == (0, 0.5)
 
@@ -155,14 +157,14 @@ def test_at_one_instant_work_ends_then_a_ps_spoils_then_a_customer_comes(prepare
 def test_a_law_is_drawn_as_it_is(law, mean, variance):
     time = all_times(Shop(), 0, {"stage1": law})["stage1"]
     draws = time.draw(np.random.default_rng(0), 100_000)
-    assert time.mean == pytest.approx(mean)
+    assert (time.mean, time.spread) == pytest.approx((mean, variance / mean**2))
     assert (draws.mean(), draws.var()) == pytest.approx((mean, variance), rel=0.03)
 
 
 def test_the_seed_alone_decides():
     def run(seed):
         return psq.simulate(
-            Shop(), 3, 0.2, customers=5000, seed=seed, durations={"finish": stats.expon(0, 0.03)}
+            Shop(), 3, 0.2, customers=9000, seed=seed, durations={"finish": stats.expon(0, 0.03)}
         )
 
     before = random.getstate(), np.random.get_state()[1].tolist()  # noqa: NPY002
@@ -177,16 +179,84 @@ def test_one_seed_narrows_a_difference():
 
 
 def test_only_a_long_run_shows_progress(capsys, monkeypatch):
-    psq.simulate(Shop(), 5, 0.25, customers=5000)
+    psq.simulate(Shop(), 5, 0.25, customers=9000)
     assert capsys.readouterr().err == ""
     monkeypatch.setattr(simulation, "LONG_RUN", 5000)
-    psq.simulate(Shop(), 5, 0.25, customers=5000)
-    assert capsys.readouterr().err.endswith("5,000 customers: 100%\n")
+    psq.simulate(Shop(), 5, 0.25, customers=9000)
+    assert capsys.readouterr().err.endswith("9,000 customers: 100%\n")
 
 
 def test_a_run_too_short_for_its_load_warns():
     with pytest.warns(UserWarning, match="too few for a load of 0.99"):
         psq.simulate(Shop(lam=9.9), 5, 0.25, customers=5000)
+
+
+@pytest.mark.parametrize(
+    ("case", "customers", "cause"),
+    [
+        (lognormal(2), 20_000, "spread"),
+        (lognormal(3, lam=3), 200_000, "spread"),
+        (exponential(50, 0), 10_000, "shelf of 50"),
+    ],
+)
+def test_so_does_one_too_short_for_its_times_or_its_shelf(case, customers, cause):
+    with pytest.warns(UserWarning, match=f"{cause}.*Use at least"):
+        psq.simulate(**case[0], customers=customers)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_papers_shop_is_not_warned_and_the_length_that_a_warning_names_is_enough():
+    for n in (0, 5, 20):
+        assert simulation.enough_customers(Shop(), n, all_times(Shop(), 0, None)) < 200_000
+    with pytest.warns(UserWarning, match="Use at least") as warned:
+        psq.simulate(Shop(), 5, 0.25, customers=100)
+    psq.simulate(Shop(), 5, 0.25, customers=int(str(warned[0].message).split()[-1][:-1]))
+
+
+def test_arrivals_with_no_variance_never_settle():
+    with pytest.warns(UserWarning, match="No run is enough"):
+        psq.simulate(Shop(), 0, 0, customers=100, durations={"arrival": stats.invweibull(1.5)})
+
+
+@pytest.mark.replay
+@pytest.mark.parametrize("name", ["lognormal, CV 2, λ = 3", "n = 50, θ = 0"])
+def test_the_shortest_run_that_is_not_warned_covers(name):
+    case, _, customers = CASES[name]
+    counts, warned = covered(*case, customers, seeds=40)
+    assert not warned
+    assert min(counts.values()) >= 33  # 37, less two and a half standard deviations
+
+
+def test_what_was_never_seen_gets_an_interval_unless_it_cannot_happen():
+    roomy, stocked = Shop(lam=4, room=14), Shop(lam=1, alpha=100)
+    lost = psq.simulate(roomy, 2, 0.25, customers=5000).lost
+    assert lost.low == lost.mean == 0 < psq.solve(roomy, 2, 0.25).lost < lost.high < 0.01
+    run = psq.simulate(stocked, 4, 1e-6, customers=5000)
+    exact = psq.solve(stocked, 4, 1e-6)
+    assert run.theta_bar.mean == 0 < exact.theta_bar < run.theta_bar.high < 0.01
+    assert 0.99 < run.eta.low < exact.eta < run.eta.mean == 1
+    never = psq.simulate(Shop(lam=4), 0, 0.25, customers=5000)
+    assert (never.lost.high, never.theta_bar.high, never.eta.high) == (0, 0, 0)
+
+    day = roomy, [2, 4], [2, 2], 0
+    days = psq.day.simulate(*day, days=400)
+    assert days.lost.mean == days.spoiled.high == 0 < psq.day.solve(*day).lost < days.lost.high
+
+
+@pytest.mark.parametrize("unit", ["Y", "M", "W", "D", "h", "m", "s", "ms", "us", "ns", "ps"])
+def test_time_spans_are_refused_in_every_unit(unit):
+    spans = np.array([3, 5], dtype=f"timedelta64[{unit}]")
+    for given in (spans, list(spans), spans[0], timedelta(minutes=4), [timedelta(minutes=4)]):
+        with pytest.raises(TypeError, match=r"'prepare'.*divide a time span by numpy.timedelta64"):
+            psq.simulate(Shop(), 5, 0.25, durations={"prepare": given})
+    with pytest.raises(TypeError, match=r"^period .*divide a time span"):
+        psq.day.solve(Shop(), [4], [1], 0.25, period=spans[0])
+
+
+def test_a_law_cut_at_zero_may_start_a_rounding_below_it():
+    laws = (stats.truncnorm(-m / 0.007, np.inf, m, 0.007) for m in np.arange(1, 90) / 1000)
+    law = next(law for law in laws if law.support()[0] < 0)
+    assert all_times(Shop(), 0, {"stage1": law})["stage1"].mean == law.mean()
 
 
 def test_the_given_times_decide_stability():
@@ -202,6 +272,8 @@ def test_the_given_times_decide_stability():
         ({"prepare": -1}, ValueError, "'prepare'.* not -1"),
         ({"arrival": 0}, ValueError, "'arrival'.* above 0"),
         ({"stage1": stats.pareto(1.5, scale=0.01)}, ValueError, "finite variance"),
+        ({"stage1": stats.invweibull(1.5, scale=0.01)}, ValueError, "finite variance"),
+        ({"stage1": stats.uniform(-1e-6, 0.1)}, ValueError, "can go negative"),
         ({"arrival": stats.pareto(0.5)}, ValueError, "mean inf"),
         ({"stage1": stats.gamma(-1)}, ValueError, "invalid parameters"),
         ({"shelflife": 4}, ValueError, "Did you mean 'shelf_life'"),

@@ -6,12 +6,15 @@ from collections.abc import Callable, Iterable, Mapping, Sized
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 
 from psq.arrays import Array
-from psq.checks import is_list, number, shown
+from psq.checks import is_list, number, refuse_time_span, shown
 from psq.model import LEAST_SLACK, OverloadError, Shop
 
 TIMES = ("arrival", "prepare", "finish", "stage1", "stage2", "shelf_life")
+SERVICES = ("finish", "stage1", "stage2")
+ROUNDING = 1e-9  # of a law's mean: one that is cut at 0 may start this far below
 WANTED = (
     "a number, a flat list of measured times, or a scipy.stats law with its parameters set "
     "(frozen), such as gamma(4, scale=0.02)"
@@ -21,22 +24,23 @@ Draw = Callable[[np.random.Generator, int], Array]
 
 
 class Duration(NamedTuple):
-    """A time's mean, and a way to draw many of it."""
+    """A time's mean and spread, and a way to draw many of it."""
 
     mean: float
+    spread: float  # the variance over the mean squared: 0 if it is fixed, and 1 if exponential
     draw: Draw
     repeats: bool = False  # whether the same value can come twice, so that events can coincide
     memoryless: bool = False  # whether it is exponential
 
 
 def _fixed(time: float) -> Duration:
-    return Duration(time, lambda _, size: np.full(size, time), repeats=time < math.inf)
+    return Duration(time, 0, lambda _, size: np.full(size, time), repeats=time < math.inf)
 
 
 def _exponential(rate: float) -> Duration:
     if rate == 0:
         return _fixed(math.inf)
-    return Duration(1 / rate, lambda rng, size: rng.exponential(1 / rate, size), memoryless=True)
+    return Duration(1 / rate, 1, lambda rng, n: rng.exponential(1 / rate, n), memoryless=True)
 
 
 def _measured(name: str, values: Iterable[Any]) -> Duration:
@@ -44,7 +48,8 @@ def _measured(name: str, values: Iterable[Any]) -> Duration:
     times = np.array([number(f"{name}[{k}]", time) for k, time in enumerate(values)])
     if not times.any():
         raise ValueError(f"{name} must hold at least one time above 0, not {shown(values)}")
-    return Duration(float((times / len(times)).sum()), lambda rng, n: rng.choice(times, n), True)
+    mean = float((times / len(times)).sum())
+    return Duration(mean, float((times / mean).var()), lambda rng, n: rng.choice(times, n), True)
 
 
 def _sampler(law: Any) -> tuple[Draw, bool]:
@@ -71,24 +76,26 @@ def _law(name: str, key: str, law: Any) -> Duration:
     least, mean = law.support()[0], law.mean()
     if np.ndim(least) or np.ndim(mean) or np.isnan(least):
         raise ValueError(f"{name} has invalid parameters; it must be {WANTED}")
-    if least < 0:
+    if least < 0 and not -least < ROUNDING * mean < math.inf:
         raise ValueError(
             f"{name} can go negative, down to {least:g}. Give a distribution on 0 and above, "
             "such as gamma, lognorm or truncnorm."
         )
     if not 0 < mean < math.inf:
         raise ValueError(f"{name} has mean {mean:g}; it must be finite and above 0")
-    variance = law.variance if hasattr(law, "variance") else law.var
-    if key in ("finish", "stage1", "stage2") and not np.isfinite(variance()):
+    spread = float((law.variance() if hasattr(law, "variance") else law.var()) / mean / mean)
+    if not spread > -ROUNDING:  # where there is no variance, scipy may give a negative one, or NaN
+        spread = math.inf
+    if key in SERVICES and spread == math.inf:
         raise ValueError(f"{name} needs a finite variance, or the mean wait may be infinite")
-    return Duration(float(mean), *_sampler(law))
+    return Duration(float(mean), spread, *_sampler(law))
 
 
 def _is_law(value: Any) -> bool:
     """Return whether this is one law of scipy's, and not a family such as `stats.expon`."""
     if isinstance(value, type) or not hasattr(value, "support"):
         return False
-    from_data = hasattr(value, "xk") or hasattr(value, "_histogram")
+    from_data = hasattr(value, "xk") or isinstance(value, scipy.stats.rv_histogram)
     return from_data or hasattr(value, "dist") or hasattr(value, "sample")
 
 
@@ -98,6 +105,7 @@ def _given(key: str, value: Any) -> Duration:
         return _law(name, key, value)
     if is_list(value, sets=True) and isinstance(value, Sized):
         return _measured(name, value)
+    refuse_time_span(name, value)
     try:
         return _fixed(number(name, value, positive=key == "arrival"))
     except TypeError:
@@ -107,6 +115,23 @@ def _given(key: str, value: Any) -> Duration:
 def load(shop: Shop, times: Mapping[str, Duration]) -> float:
     """Return the mean time of a full service over that between arrivals, for each server."""
     return (times["stage1"].mean + times["stage2"].mean) / times["arrival"].mean / shop.servers
+
+
+def memory(shop: Shop, n: int, times: Mapping[str, Duration]) -> float:
+    """Return roughly how many customers come before the shop has forgotten its state.
+
+    The queue's memory grows with the load and the times' spread. The shelf's is the time that its
+    stock needs to wander or drift through n places, or to spoil. A widely spread time also has
+    rare long values, which a run must meet often: that term is fitted to lognormal times.
+    """
+    rho, spread = load(shop, times), max(times[key].spread for key in ("arrival", *SERVICES))
+    gap, prepare, finish, life = (np.float64(times[key].mean) for key in (*TIMES[:3], "shelf_life"))
+    with np.errstate(all="ignore"):  # a term that does not apply is inf or NaN; fmin skips both
+        queue = rho * (np.float64(1 + spread) / 2 / (1 - rho)) ** 2
+        drift = max(shop.servers * gap - finish, 0) / prepare - (1 - shop.fresh_share)
+        shelf = np.fmin.reduce([n**2, n / abs(drift), life / gap])
+        rare = np.float64(1 + spread) ** 4 / 4
+    return float(max(min(queue, (shop.room or math.inf) ** 2), shelf, rare, 1))
 
 
 def all_times(

@@ -1,5 +1,6 @@
 """Estimates with 95% intervals for any shop, whose times need not be exponential."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -10,7 +11,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from psq.arrays import Array
-from psq.beyond.durations import Duration, load, shop_times
+from psq.beyond.durations import Duration, load, memory, shop_times
 from psq.beyond.history import Stretch, history
 from psq.beyond.progress import report
 from psq.checks import MAX_N, instance, whole
@@ -18,6 +19,7 @@ from psq.economics import total_cost
 from psq.model import Costs, Shop
 
 BATCHES, WARM_UP = 20, 2  # the warm-up is two more batches, thrown away
+MEMORIES = 20  # a batch should be so many times as long as the shop's memory
 MAX_EVENTS = 2_000_000_000  # customers and PSs: about half an hour
 LONG_RUN = 3_000_000  # events from which progress is shown: a couple of seconds
 _STRETCH = 50_000  # events held in memory at once
@@ -61,8 +63,16 @@ def estimate(batches: Array) -> Estimate:
     return Estimate(mean, mean - half, mean + half, batches)
 
 
-def ratio(totals: Array, per: Array) -> Estimate:
-    """Estimate Σtotals/Σper. Batches differ in length, so each counts by its residual."""
+def ratio(totals: Array, per: Array, unseen: float = 0) -> Estimate:
+    """Estimate Σtotals/Σper. Batches differ in length, so each counts by its residual.
+
+    If nothing was counted, or everything, the interval is `unseen` wide. By the rule of three,
+    what k independent tries never show has a chance below 3/k.
+    """
+    if not totals.any():
+        return Estimate(0.0, 0.0, float(unseen), np.zeros(BATCHES))
+    if np.array_equal(totals, per):
+        return Estimate(1.0, max(1.0 - unseen, 0.0), 1.0, np.ones(BATCHES))
     overall = totals.sum() / per.sum()
     return estimate(overall + (totals - overall * per) / per.mean())
 
@@ -174,10 +184,9 @@ def events_in(
     return customers + float(made) if stock else customers
 
 
-def _enough(shop: Shop, rho: float) -> int:
-    """Return the customers that make each batch ten times as long as the queue's memory."""
-    memory = rho / (1 - rho) ** 2 if rho != 1 else np.inf
-    return round(10 * BATCHES * min(memory, (shop.room or np.inf) ** 2))
+def enough_customers(shop: Shop, n: int, times: Mapping[str, Duration]) -> float:
+    """Return the length from which a run's intervals can be trusted."""
+    return round(BATCHES * MEMORIES * memory(shop, n, times), 0)
 
 
 def simulate(
@@ -193,7 +202,7 @@ def simulate(
 
     This goes beyond the paper, whose conclusion suggests it. The oldest preliminary service (PS)
     is used first. A long run shows its progress on standard error, and one that is too short for
-    its load warns.
+    its load, its shelf or the spread of its times warns.
 
     Parameters
     ----------
@@ -238,11 +247,12 @@ def simulate(
             f"customers = {customers} would take {each * customers:.3g} events, counting the PSs "
             f"made, and the limit is {MAX_EVENTS:.0e}: lower it, or lengthen prepare or shelf_life"
         )
-    rho = load(shop, times)
-    if customers < _enough(shop, rho):
+    enough = enough_customers(shop, n, times)
+    if customers < enough:
+        mend = f"Use at least {enough:.0f}" if enough < MAX_EVENTS else "No run is enough"
         warnings.warn(
-            f"customers = {customers} is too few for a load of {rho:.6g}: the intervals may be "
-            f"too narrow. Use at least {_enough(shop, rho)}.",
+            f"customers = {customers} is too few for a load of {load(shop, times):.6g}, a shelf of "
+            f"{n} and the spread of these times: the intervals may be too narrow. {mend}.",
             stacklevel=2,
         )
 
@@ -256,7 +266,8 @@ def simulate(
     arrived, lost, time, stayed, stocked, used, spoiled = totals[WARM_UP:].T
     if not time.any():
         raise ValueError(f"all {customers} customers found the room full: raise customers or room")
-    life = times["shelf_life"].mean
+    life, gap = times["shelf_life"].mean, times["arrival"].mean
+    rare = min(3 * memory(shop, n, times) / customers, 1)  # events come in bursts of one memory
     return Run(
         n=n,
         theta=1 / life if life else np.inf,
@@ -264,7 +275,7 @@ def simulate(
         L=ratio(stayed, time),
         W=ratio(stayed, arrived - lost),
         Sq=ratio(stocked, time),
-        eta=ratio(used, arrived - lost),
-        theta_bar=ratio(spoiled, time),
-        lost=ratio(lost, arrived),
+        eta=ratio(used, arrived - lost, unseen=rare if n else 0),
+        theta_bar=ratio(spoiled, time, unseen=rare / gap if n and life < math.inf else 0),
+        lost=ratio(lost, arrived, unseen=rare if shop.room else 0),
     )

@@ -247,13 +247,15 @@ def simulate_checked(
         raise ValueError(f"no customer came in {days} simulated days: raise days or arrivals")
     sizes = np.array(batches, dtype=float)
     means = tuple(ratio(column / day.period, sizes) for column in totals[:, 8:].T)
-    life = times["shelf_life"].mean
+    life, rare = times["shelf_life"].mean, 3 / days
+    shelves = rare * max(plan)  # the most PSs that such a day is taken to waste
     return Days(
         plan, 1 / life if life else math.inf, days,
         customer_time=ratio(stayed, sizes), stock_time=ratio(stocked, sizes),
-        spoiled=ratio(spoiled, sizes), left_over=ratio(left_over, sizes),
-        W=ratio(stayed, arrived - lost), eta=ratio(used, arrived - lost),
-        lost=ratio(lost, arrived), at_closing=ratio(late, sizes),
+        spoiled=ratio(spoiled, sizes, unseen=shelves if life < math.inf else 0),
+        left_over=ratio(left_over, sizes, unseen=shelves), at_closing=ratio(late, sizes, rare),
+        W=ratio(stayed, arrived - lost), lost=ratio(lost, arrived, rare if day.shop.room else 0),
+        eta=ratio(used, arrived - lost, unseen=rare if max(plan) else 0),
         L=means[: len(plan)], Sq=means[len(plan) :], _length=day.length,
     )  # fmt: skip
 
