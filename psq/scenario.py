@@ -48,7 +48,6 @@ class Scenario:
         for key in ("period", "starts"):
             if not self.arrivals and getattr(self, key) != getattr(Scenario, key):
                 raise _needs_arrivals(key)
-        _ = self.is_simulated_day  # a day that is too large is refused before any work
 
     def _check_grid(self) -> None:
         n_max = whole("n_max", self.n_max, 1, MAX_N)
@@ -151,7 +150,9 @@ def read_inputs(inputs: Mapping[str, Any]) -> Scenario:
         busy = [count for count in given["arrivals"] if count]
         rate = sum(busy) / len(busy) / number("period", given.get("period", 1), positive=True)
         inputs = {**inputs, "lam": float(f"{rate:.12g}")}
-    return Scenario(read_shop(inputs), read_costs(inputs), **given)
+    scenario = Scenario(read_shop(inputs), read_costs(inputs), **given)
+    _ = scenario.is_simulated_day  # it refuses a day that is too large, before any work
+    return scenario
 
 
 # Only readers' copies of released notebooks call the rest.

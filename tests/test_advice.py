@@ -9,9 +9,10 @@ import pytest
 import psq
 from psq import Costs, Shop
 from psq.advice import advice, capacity_notes, describe, grid_notes, recommend, wider_optimum
-from psq.optimum import cheapest
+from psq.beyond import use_by
+from psq.optimum import Optimum, cheapest
 from psq.origin import VARIABLE, Origin
-from psq.scenario import Scenario
+from psq.scenario import Scenario, read_inputs
 from psq.sensitivity import PANELS, sensitivity
 from tests import oracles
 
@@ -79,8 +80,8 @@ def test_a_legend_says_when_the_optimum_is_on_an_edge():
 
 
 def test_advice_without_a_shelf_a_cost_or_room():
-    assert "keep no shelf (n = 0" in told(Scenario(Shop(beta=5)))[1]
-    assert "0.00% less" in told(Scenario(costs=Costs(c=0)))[1]
+    assert told(Scenario(Shop(beta=5)))[1].endswith("(n = 0), at a cost of 9.867 an hour.")
+    assert told(Scenario(costs=Costs(c=0)))[1].endswith("(n = 0), at a cost of 0.000 an hour.")
     lost = psq.solve(Shop(room=4), 2, 0.25).lost
     assert f"{lost:.2%} of customers are lost" in told(Scenario(Shop(room=4), **SMALL))[1]
 
@@ -147,7 +148,63 @@ def test_a_paid_fridge_is_not_charged():
     G = [3 * s.L + (0.05 + 1.5 * 0.9) * s.Sq for s in solved]
     paid, charged = (recommended(Scenario(costs=Costs(kappa1=k), theta=0.9)) for k in (0, 0.1))
     assert f"n = {np.argmin(G)}, at a cost of {min(G):.3f} an hour" in paid[-1]
-    assert len(paid) == len(charged) - 1
+    assert ["fridge" in " ".join(lines) for lines in (paid, charged)] == [False, True]
+
+
+def test_the_tables_best_is_called_the_best_only_if_nothing_between_its_columns_is_cheaper():
+    coarse = Scenario(theta_step=0.1)  # half a per cent dearer than θ = 0.25
+    assert recommended(coarse)[-1].startswith("Best in the table: n = 5")
+    assert "would save as much as 0.01%" in recommended(Scenario(theta=0.25))[0]
+
+
+def test_a_column_whose_best_n_is_past_every_limit():
+    scenario = Scenario(Shop(lam=9.99), Costs(h=0, kappa1=0), n_max=2000)
+    column = Optimum(2000, 0, 1, at_limit=True)
+    assert "2000 or more" in capacity_notes(scenario, [column])
+
+
+@pytest.mark.parametrize(("keys", "mean"), [(("arrivals",), True), (("arrivals", "lam"), False)])
+def test_a_days_steady_advice_says_that_it_is_no_plan(keys, mean, given):
+    given("theta", *keys)
+    text = " ".join(recommended(Scenario(Shop(lam=8.7), theta=0.25, arrivals=[4, 13.4])))
+    assert re.search("steady state at 8.7 customers an hour.*make plan", text)
+    assert ("mean rate" in text) == mean
+
+
+def test_notebook_04_takes_a_day_of_minutes_though_it_is_not_told_the_period():
+    day = read_inputs({"arrivals": [0.1] * 960, "period": "1 min", "shelf_life": "1 min"})
+    assert Scenario(day.shop, shelf_life=day.shelf_life, arrivals=day.arrivals).overload is None
+
+
+@pytest.fixture
+def brief(monkeypatch):
+    for name in ("TO_SCAN", "TO_CHOOSE", "TO_REPORT"):
+        monkeypatch.setattr(use_by, name, getattr(use_by, name) // 10)
+
+
+def test_a_fixed_life_is_set_beside_no_exponential_one(brief):
+    text = " ".join(recommended(Scenario(n_max=2, shelf_life=4)))
+    assert not re.search("theta|other fridge|Choosing|Warning", text)
+
+
+def test_a_run_that_has_not_settled_says_so_and_its_figures_agree(brief):
+    text = " ".join(recommended(Scenario(Shop(lam=9.9), Costs(3, 0, 0, 0), shelf_life=4)))
+    stay, cost = map(float, re.search(r"stays (\S+) minutes.*a cost of (\S+)", text).groups())
+    assert "too short for this shop to settle" in text
+    assert cost == pytest.approx(3 * 9.9 * stay / 60, rel=0.01)  # Little's law
+
+
+@pytest.mark.parametrize(("lam", "paired"), [(4, False), (9.9, True)])
+def test_the_estimator_is_chosen_before_the_fresh_run(lam, paired, brief, monkeypatch):
+    runs = []
+
+    def simulate(shop, n, seed, **more):
+        runs.append((n > 0, seed))
+        return psq.simulate(shop, n, seed=seed, **more)
+
+    monkeypatch.setattr(use_by, "simulate", simulate)
+    recommended(Scenario(Shop(lam=lam), shelf_life=4))
+    assert runs[runs.index((True, 1)) :] == [(True, 1), (False, 1)][: 1 + paired]
 
 
 def test_a_shelf_life_that_is_never_reached_is_no_spoilage():

@@ -2,16 +2,20 @@
 
 import re
 
+import numpy as np
 import pytest
 
 import psq
 from psq import Costs, Shop, planning, timetable
+from psq.advice.clock import as_read
 from psq.day import rules, tuning
+from psq.day.simulation import changes
 from psq.origin import VARIABLE, Origin
-from psq.scenario import Scenario
+from psq.scenario import read_inputs
 from tests.conftest import counters
 
 LUNCH = [4, 14, 6]
+SATURDAY = [3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0]
 
 
 @pytest.fixture
@@ -57,7 +61,7 @@ def test_a_fixed_shelf_life_waits_for_no_exact_search_until_one_is_read(brief, m
         text = timetable.advice(answer)
     assert answer.advised == again.advised
     assert "95% interval" in text
-    assert "no rule" not in text
+    assert "No rule" not in text
 
     best, exact = answer.advised.best, psq.day.optimize(Shop(), Costs(), LUNCH, 1)
     assert (answer.exact.best.plan, answer.bound) == (exact.plan, exact.bound)
@@ -105,12 +109,12 @@ def test_the_best_single_n_is_found_though_its_part_of_the_budget_is_spent(brief
 
 
 def test_which_days_are_simulated_is_decided_by_counting():
-    saturday, canteen = [3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0], counters()[2]
-    assert not planning.needs_simulation(Shop(), saturday, 0.25)
-    assert planning.needs_simulation(Shop(), saturday, shelf_life=4)
+    canteen = counters()[2]
+    assert not planning.needs_simulation(Shop(), SATURDAY, 0.25)
+    assert planning.needs_simulation(Shop(), SATURDAY, shelf_life=4)
     assert planning.needs_simulation(canteen.shop, canteen.arrivals, 1 / 3, period=canteen.period)
     with pytest.raises(ValueError, match="too large to plan") as refusal:
-        Scenario(arrivals=[30_000, 30_000], shelf_life=1)
+        read_inputs({"arrivals": [30_000, 30_000], "shelf_life": 1})
     assert "n_max" not in str(refusal.value)
 
 
@@ -135,14 +139,78 @@ def test_the_advice_says_what_will_happen():
         assert f"stays {60 * day.W:.1f} minutes on average, against {60 * bare.W:.1f}" in text
         assert f"{0.25 * day.stock_time + day.left_over:.2f} PSs a day" in text
         assert f"from 10:00 to 11:00, with {day.L.max():.1f} customers" in text
-        assert (f"{day.at_closing:.0f} customers are still in the shop" in text) == swamped
+        assert (f"{day.at_closing:.1f} customers are still in the shop" in text) == swamped
+
+
+@pytest.mark.parametrize(
+    ("arrivals", "servers", "period", "words"),
+    [
+        ([8.7] * 10, 1, 1, None),
+        ([10, 10], 1, 1, None),
+        (SATURDAY, 1, 1, "in 4 of the day's 10 periods. The load is highest from 11:00, at 1.41."),
+        (
+            [6, 12, 1],
+            2,
+            0.5,
+            "in 1 of the day's 3 periods. The load is highest from 08:30, at 1.20",
+        ),
+    ],
+)
+def test_a_shop_is_said_not_to_keep_up_only_where_its_load_passes_1(
+    arrivals, servers, period, words
+):
+    text = advised(Shop(servers=servers), Costs(), arrivals, 0.25, period=period)
+    assert words in text if words else "keep up" not in text
+
+
+def test_the_day_is_said_back():
+    answer = planning.plan_day(Shop(), Costs(), [2, 3.5, 4], 0.25, period=0.5)
+    line = "The day has 3 periods of 30 min, from 07:30 to 09:00, and 9.5 customers in all."
+    assert timetable.advice(answer, "7:30").splitlines()[0] == line
+
+
+@pytest.mark.parametrize(
+    ("arrivals", "words"),
+    [
+        ([4, 9, 13, 14, 12, 10, 62], "the last number of arrivals, 62, is the sum of the rest"),
+        ([62, 4, 9, 13, 14, 12, 10], "the first number of arrivals, 62, is the sum of the rest"),
+        ([3.9, 9.2, 13, 14.1, 40.3], "40.3, is about the sum of the rest"),
+        ([4, 9, 13, 14, 12, 10, 60], None),
+        ([0, 5, 5], None),
+    ],
+)
+def test_a_total_that_came_along_is_pointed_out(arrivals, words):
+    _, *warnings = as_read(arrivals, 1, "08:00", None)
+    assert [words in line for line in warnings] == ([True] if words else [])
+
+
+def test_a_search_that_runs_out_of_budget_says_so(brief, monkeypatch):
+    assert "budget ran out" in advised(Shop(), Costs(), SATURDAY, shelf_life=4)
+    monkeypatch.setattr(tuning, "BUDGET", 12_000_000)
+    assert "budget" not in advised(Shop(), Costs(), [9], shelf_life=4)
+
+
+def test_simplifying_twice_gives_up_no_more_than_the_allowance():
+    class EachChangeSaves:
+        """Trials in which every change of target is worth a little less than is asked of it."""
+
+        edges, work = np.arange(31), 0
+
+        def rise(self, new, old, *_):
+            return 0.9 * tuning.WORTH * (len(changes(old)) - len(changes(new)))
+
+    search = tuning.Search(EachChangeSaves(), 99)
+    search.best = start = tuple(range(30))
+    search.simplify()
+    search.simplify()
+    assert 0.007 - tuning.WORTH < search.trials.rise(search.best, start) <= 0.007
 
 
 def test_empty_periods_are_said_to_be_charged_only_if_they_are():
     row = [0] * 8 + LUNCH + [0] * 13
-    assert "all 24 periods, though 21 of them" in advised(Shop(), Costs(), row, 0.25)
-    assert "of them" not in advised(Shop(), Costs(), LUNCH, 0.25)
-    assert "of them" not in advised(Shop(), Costs(kappa1=0), [0, *LUNCH], 0.25)
+    assert "all 24 periods, counting 21 with no" in advised(Shop(), Costs(), row, 0.25)
+    assert "counting" not in advised(Shop(), Costs(), LUNCH, 0.25)
+    assert "counting" not in advised(Shop(), Costs(kappa1=0), [0, *LUNCH], 0.25)
 
 
 @pytest.mark.parametrize("bare", [True, False])
@@ -158,8 +226,8 @@ def test_a_bound_found_under_a_limit_names_it():
 
     (small, limited), (free, unlimited) = under(1), under(None)
     assert free.cost < small.bound
-    assert "no rule with a fridge that holds up to 1 costs less than 26.573" in limited
-    assert "no rule of any kind" in unlimited
+    assert "costs less than 26.573 with n up to 1." in limited
+    assert f"idle servers make PSs costs less than {free.bound:.3f}." in unlimited
 
 
 def test_a_limit_can_cut_the_search_short_though_the_plan_is_below_it():
@@ -173,7 +241,7 @@ def test_a_limit_can_cut_the_search_short_though_the_plan_is_below_it():
 @pytest.mark.parametrize("fridge", [{"theta": 0.25}, {"shelf_life": 4}])
 def test_a_day_that_wants_no_shelf(fridge, brief):
     text = timetable.advice(planning.plan_day(Shop(), Costs(c=0), LUNCH, **fridge), "9:30")
-    assert re.search(r"Plan: from 09:30 hold 0. It costs 0.000 a day.*\. No shelf", text)
+    assert re.search(r"Plan: from 09:30 hold 0. It costs 0.000 a day.*\. The search", text)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,8 @@
 """A scenario's answer in words. Every sentence of advice is written in this package."""
 
 from psq.advice.grid import capacity_notes, describe, grid_notes, wider_optimum
-from psq.advice.steady import advice, recommend
+from psq.advice.steady import best_cell as advice  # released notebooks know it by that name
+from psq.advice.steady import recommend
 from psq.advice.words import money, saving
 
 __all__ = [

@@ -35,11 +35,11 @@ def capacity_notes(scenario: Scenario, columns: list[Optimum]) -> str:
     notes = []
     for best in columns:
         true = optimize(scenario.shop, scenario.costs, [best.theta])
-        if true.n > scenario.n_max:
-            where = f"{true.n} (the limit of the search)" if true.at_limit else true.n
-            notes.append(
-                f"At θ = {best.theta:g} the best n is {where}, outside the table: raise n_max."
-            )
+        found = f"At θ = {best.theta:g} the best n is {true.n}"
+        if true.at_limit:
+            notes.append(f"{found} or more, which is the limit of the search.")
+        elif true.n > scenario.n_max:
+            notes.append(f"{found}, outside the table: raise n_max.")
     return "\n".join(notes) or "In every column, no larger capacity is cheaper."
 
 
@@ -67,7 +67,7 @@ def grid_notes(scenario: Scenario, best: Optimum, wider: Optimum) -> list[str]:
         keys = [key for key in outside if outside[key]]
         if wider.n == scenario.n_max and scenario.shop.is_larger:
             keys.insert(0, "n_max")
-        notes = [f"The optimum lies outside the table: {found}. Raise {' and '.join(keys)}."]
+        notes = [f"A cheaper choice lies outside the table: {found}. Raise {' and '.join(keys)}."]
         if wider.at_limit:
             notes.append("Even that sits on a limit of the wider search.")
         return notes
@@ -76,5 +76,5 @@ def grid_notes(scenario: Scenario, best: Optimum, wider: Optimum) -> list[str]:
         for key in _edges(scenario, best)
     ]
     if wider.cost < best.cost * (1 - COARSE):
-        notes.append(f"The optimum lies between two columns: {found}. Lower theta_step.")
+        notes.append(f"A cheaper choice lies between two columns: {found}. Lower theta_step.")
     return notes

@@ -3,6 +3,7 @@
 from psq.advice.grid import grid_notes
 from psq.advice.words import (
     assumptions,
+    compared,
     if_paid_for,
     interval,
     knows_the_fridges_price,
@@ -12,13 +13,13 @@ from psq.advice.words import (
     what_happens,
 )
 from psq.beyond.use_by import Shelf, best_by_simulation
-from psq.economics import cost_table, fridge_price
+from psq.economics import fridge_price
 from psq.optimum import Optimum, optimize
 from psq.origin import origin
 from psq.scenario import Scenario
 from psq.solution import solve
 
-STEADY = "This assumes one arrival rate all day. For a rush and a closing time, give arrivals."
+SLIGHT = 0.01  # a saving, in per cent, that is not worth a word
 
 
 def _solved(scenario: Scenario, best: Optimum) -> Shelf:
@@ -26,49 +27,50 @@ def _solved(scenario: Scenario, best: Optimum) -> Shelf:
     return Shelf(best.n, best.cost, found.W, found.theta_bar, found.lost, best.at_limit)
 
 
-def _worth(scenario: Scenario, shelf: Shelf, no_shelf: float) -> str:
-    """Return the end of the advice: the cost, and the saving on having no shelf."""
-    spread = interval(shelf.low, shelf.high)
-    saved = f"{saving(shelf.cost, no_shelf):.{1 if spread else 2}f}% less than {money(no_shelf)}"
-    line = f"at a cost of {money(shelf.cost)} an hour{spread}, {saved} with no shelf"
+def _choice(scenario: Scenario, shelf: Shelf, no_shelf: float, fridge: str = "") -> str:
+    """Return the capacity, its cost, and the saving on having no shelf."""
+    cost = f"at a cost of {money(shelf.cost)} an hour{interval(shelf.low, shelf.high)}"
+    saved = compared(shelf.cost, no_shelf, simulated=shelf.low is not None)
+    line = f"n = {shelf.n}{fridge}, {cost}, {saved} with no shelf"
+    if shelf.n == 0:
+        line = f"keep no shelf (n = 0), {cost}"
     if scenario.shop.room:
         line += f"; {shelf.lost:.2%} of customers are lost, which the cost leaves out"
     return line + "."
 
 
-def advice(scenario: Scenario, best: Optimum, no_shelf: float, notes: list[str]) -> str:
-    """Return one line: the best n and θ, the cost, and the saving on having no shelf."""
-    choice = f"n = {best.n}, theta = {best.theta:g}"
-    if best.n == 0:
-        choice = f"keep no shelf ({choice})"
-    worth = _worth(scenario, _solved(scenario, best), no_shelf)
-    return f"{'Best in the table' if notes else 'Best'}: {choice}, {worth}"
+def best_cell(scenario: Scenario, best: Optimum, no_shelf: float, doubts: object) -> str:
+    """Return the table's best n and θ in a line. With any `doubts`, it claims no more than that."""
+    choice = _choice(scenario, _solved(scenario, best), no_shelf, f", theta = {best.theta:g}")
+    return f"{'Best in the table' if doubts else 'Best'}: {choice}"
 
 
-def _other_fridge(scenario: Scenario, own: Shelf, wider: Optimum) -> str:
-    """Return what the best of all fridges would save on the shop's own."""
-    if saving(wider.cost, own.cost if own.low is None else own.low) < 0.01:
-        return "Choosing the fridge would save next to nothing: yours is as good as any tried."
-    line = (
+def _other_fridge(own: Shelf, wider: Optimum) -> str:
+    """Return what the best of all fridges would save on the shop's own. Both costs are exact."""
+    if saving(wider.cost, own.cost) < SLIGHT:
+        return f"No other fridge that was tried would save as much as {SLIGHT}%."
+    return (
         f"Choosing the fridge would save {saving(wider.cost, own.cost):.2f}%: n = {wider.n} with "
-        f"theta = {wider.theta:.4g} costs {money(wider.cost)} an hour, against {money(own.cost)}"
+        f"theta = {wider.theta:.4g} costs {money(wider.cost)} an hour, against {money(own.cost)}."
     )
-    return line + ("." if scenario.costs.kappa1 else ", but kappa1 = 0 makes every fridge free.")
 
 
-def _own_shelf(scenario: Scenario, theta: float, no_shelf: float) -> tuple[Shelf, list[str]]:
+def _own_shelf(scenario: Scenario, theta: float, bare: Shelf) -> tuple[Shelf, list[str]]:
     """Return the best shelf for a fridge that the shop has (section 5.1), and notes on it."""
     shop, costs, life, lines = scenario.shop, scenario.costs, scenario.shelf_life, []
     if life:
-        shelf = best_by_simulation(shop, costs, life, no_shelf)
+        shelf = best_by_simulation(shop, costs, life, bare)
         lines.append(f"A PS keeps for just {time_span(life)}, so n was chosen by simulation.")
     else:
         n_max = scenario.n_max if shop.is_larger else None
         shelf = _solved(scenario, optimize(shop, costs, [theta], n_max=n_max))
-    if shelf.short_runs:
-        lines.append("The runs are short for so busy a shop: the interval may be too narrow.")
-    if shelf.high is not None and shelf.high >= no_shelf:
-        lines.append("The saving is within the simulation's noise: no shelf may do as well.")
+    if not shelf.settled:
+        lines.append(
+            "Warning: the simulation was too short for this shop to settle. All that it gives "
+            "below is rough, and an interval may be too narrow."
+        )
+    if shelf.high is not None and shelf.high >= bare.cost:
+        lines.append("The simulation leaves it in doubt whether the shelf saves anything.")
     if shelf.at_limit:
         more = ": raise n_max" if shop.is_larger and not life else ""
         lines.append(f"n = {shelf.n} is the limit of the search, so more may be cheaper{more}.")
@@ -79,28 +81,40 @@ def _own_shelf(scenario: Scenario, theta: float, no_shelf: float) -> tuple[Shelf
     return shelf, lines
 
 
+def _one_rate(scenario: Scenario) -> list[str]:
+    """Return a reminder that a steady state knows nothing of a rush."""
+    source = origin()
+    if scenario.arrivals:
+        mean = ", the day's mean rate" if source and "lam" not in source.given else ""
+        return [
+            f"This is the steady state at {scenario.shop.lam:.6g} customers an hour{mean}, and no "
+            "plan for the day. For that, run make plan, or psq build --only plan, on the scenario."
+        ]
+    steady = "This assumes one arrival rate all day. For a rush and a closing time, give arrivals."
+    return [steady] if source else []
+
+
 def recommend(scenario: Scenario, best: Optimum, wider: Optimum) -> str:
     """Return notebook 04's closing lines, of which the last is the advice.
 
-    `best` is the table's cheapest cell, and `wider` is `wider_optimum(scenario)`.
+    `best` is the table's cheapest cell, and `wider` is `wider_optimum(scenario)`. Both are for
+    exponential lives, so neither is set beside a fixed one.
     """
     shop, costs, life = scenario.shop, scenario.costs, scenario.shelf_life
-    no_shelf = float(cost_table(shop, costs, 0, [0])[0, 0])
+    bare = _solved(scenario, optimize(shop, costs, [0], n_max=0))._replace(at_limit=False)
     notes = grid_notes(scenario, best, wider)
     if scenario.spoilage is None:
-        shelf, last = _solved(scenario, best), advice(scenario, best, no_shelf, notes)
+        doubts = notes or saving(wider.cost, best.cost) >= SLIGHT
+        shelf, last = _solved(scenario, best), best_cell(scenario, best, bare.cost, doubts)
     else:
-        shelf, own = _own_shelf(scenario, scenario.spoilage, no_shelf)
-        other = [*notes, _other_fridge(scenario, shelf, wider)]
-        notes = (other if knows_the_fridges_price(costs) else []) + own
+        shelf, own = _own_shelf(scenario, scenario.spoilage, bare)
+        offered = not life and knows_the_fridges_price(costs)
+        notes = [*notes, _other_fridge(shelf, wider), *own] if offered else own
         fridge = (
             f"with shelf_life = {time_span(life)}" if life else f"at theta = {scenario.theta:g}"
         )
-        choice = f"n = {shelf.n}" if shelf.n else "keep no shelf (n = 0)"
-        last = f"Best {fridge}: {choice}, {_worth(scenario, shelf, no_shelf)}"
+        last = f"Best {fridge}: {_choice(scenario, shelf, bare.cost)}"
 
-    lines = [*assumptions(shop, costs, steady=not scenario.arrivals), *notes]
-    if origin() and not scenario.arrivals:
-        lines.append(STEADY)
-    happens = what_happens(shelf.n, shelf.W, solve(shop, 0, 0).W, shelf.thrown_away, "an hour")
-    return "\n".join([*lines, happens, last])
+    assumed = assumptions(shop, costs, steady=not scenario.arrivals)
+    happens = what_happens(shelf.n, shelf.W, bare.W, shelf.thrown_away, "an hour")
+    return "\n".join([*assumed, *notes, *_one_rate(scenario), happens, last])

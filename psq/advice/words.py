@@ -8,7 +8,7 @@ from psq.arrays import Array
 from psq.model import Costs, Shop
 from psq.origin import origin
 
-RATES, PRICES = ("alpha", "beta", "gamma", "delta"), ("c", "h", "d", "kappa1")
+RATES, PRICES = ("lam", "alpha", "beta", "gamma", "delta"), ("c", "h", "d", "kappa1")
 
 
 def money(cost: float) -> str:
@@ -26,6 +26,15 @@ def interval(low: float | None, high: float | None) -> str:
     if low is None or high is None:
         return ""
     return f" (95% interval {money(max(low, 0))} to {money(high)})"
+
+
+def compared(cost: float, other: float, *, simulated: bool) -> str:
+    """Return, say, "28.76% less than 9.867"."""
+    saved = round(float(saving(cost, other)), 1 if simulated else 2)
+    if saved == 0:
+        return "about the same as"
+    share = f"{abs(saved):.1f}%" if simulated else f"{abs(saved):.2f}%"
+    return f"{share} {'less' if saved > 0 else 'more'} than {money(other)}"
 
 
 def time_span(hours: float) -> str:
@@ -64,7 +73,8 @@ def assumptions(shop: Shop, costs: Costs, *, steady: bool) -> list[str]:
     if (source := origin()) is None:
         return []
     values = vars(shop) | vars(costs)
-    used = ("lam",) * steady + RATES + PRICES + ("kappa2",) * bool(costs.kappa1)
+    matters = {"lam": steady, "kappa2": costs.kappa1 > 0}
+    used = [key for key in (*RATES, *PRICES, "kappa2") if matters.get(key, True)]
     left = [f"{key} = {values[key]:g}" for key in used if key not in source.given]
     lines = [f"Left at the paper's values, with time in hours: {_and(left)}."] if left else []
 
@@ -86,7 +96,7 @@ def assumptions(shop: Shop, costs: Costs, *, steady: bool) -> list[str]:
 
 
 def knows_the_fridges_price(costs: Costs) -> bool:
-    """Return whether κ₁ was chosen to go with the other costs: it was given, or none was."""
+    """Return whether κ₁ is a price that goes with the other costs: it was given, or none was."""
     source, papers = origin(), vars(Costs())
     given = source.given if source else [key for key in PRICES if vars(costs)[key] != papers[key]]
-    return "kappa1" in given or not set(given) & set(PRICES)
+    return costs.kappa1 > 0 and ("kappa1" in given or not set(given) & set(PRICES))

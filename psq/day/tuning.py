@@ -79,6 +79,8 @@ class Search:
         self.best: Targets = (0,) * (len(self.edges) - 1)
         self.stage = ONE_N
         self.rise = 0.0  # what the last plan that was offered would add, as a share
+        self.given_up = 0.0  # the share of the cost that a simpler plan has added
+        self.cut_short = False  # whether a plan went untried for want of budget
 
     @property
     def spent(self) -> bool:
@@ -94,7 +96,9 @@ class Search:
         """Take a plan if its cost rises by no more than `allowed`, and say whether it was taken."""
         new = tuple(min(max(round(target), 0), self.n_max) for target in targets)
         self.rise = np.inf
-        if new != self.best and not self.spent:
+        if new != self.best and self.spent:
+            self.cut_short = True
+        elif new != self.best:
             before = self.percent
             self.rise = self.trials.rise(new, self.best, allowed, self.stage.events)
             if self.percent > before:
@@ -195,19 +199,19 @@ class Search:
 
     def simplify(self) -> None:
         """Drop the changes of target that gain next to nothing, the smallest first."""
-        lost, tried = 0.0, set[Join]()
+        tried = set[Join]()
         while not self.spent and (joins := set(self._joins()) - tried):
             join = min(joins, key=Join.size)
             tried.add(join)
             for target in (join.high, self._mean(self.best, join.spells), join.low):
-                allowed = WORTH if lost < ALL_WORTH else GAIN
+                allowed = min(WORTH, ALL_WORTH - self.given_up)
                 if self.offer(_with(self.best, join.spells, target), allowed):
-                    lost += self.rise
+                    self.given_up += self.rise
                     break
 
 
-def best_by_trial(trials: Trials, n_max: int) -> tuple[tuple[int, ...], int]:
-    """Return the best plan that the budget finds, and the best n to hold all day."""
+def best_by_trial(trials: Trials, n_max: int) -> tuple[tuple[int, ...], int, bool]:
+    """Return the best plan found, the best n to hold all day, and whether the budget ran out."""
     # 1. Start from one n all day, or from a kitchen's rule if that is cheaper.
     search = Search(trials, n_max)
     search.hold_one_n()
@@ -236,4 +240,4 @@ def best_by_trial(trials: Trials, n_max: int) -> tuple[tuple[int, ...], int]:
     search.stage = TRIM
     search.cap(TRIM.step)
     report("Planning the day by simulation: done", last=True)
-    return trials.plan(search.best), single
+    return trials.plan(search.best), single, search.cut_short
