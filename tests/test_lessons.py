@@ -145,10 +145,16 @@ def test_the_numbers_in_the_prose_are_ones_that_the_notebook_computes(path):
             assert any(abs(x - float(typed)) <= half for x in computed), f"{typed}: {cell.source}"
 
 
-def test_the_scorecard_opens_with_the_tally_that_it_reaches():
-    opening = read(ROOT / "notebooks" / "06-scorecard.ipynb")[0].source
-    rows = (ROOT / "figures" / "scorecard.md").read_text(encoding="utf-8").splitlines()
-    tally = Counter(row.split("|")[-2].strip(" *") for row in rows if row.startswith("|"))
-    counts = [tally[verdict] for verdict in ("Confirmed", "Differs", "Caveat", "Not checked")]
-    sentence = "Of our {} checks, {} are confirmed, {} differs, {} are caveats and {} could not"
-    assert sentence.format(sum(counts), *counts) in opening
+@pytest.mark.parametrize("name", ["notebooks/06-scorecard.ipynb", "README.md"])
+def test_the_two_tallies_are_quoted_as_the_scorecard_reaches_them(name):
+    _, *parts = (ROOT / "figures" / "scorecard.md").read_text(encoding="utf-8").split("\n## ")
+    claims, ours = (
+        Counter(row.split("|")[-2].strip(" *") for row in re.findall(r"(?m)^\|.*", part)[2:])
+        for part in parts
+    )
+    text = " ".join((ROOT / name).read_text(encoding="utf-8").split())
+    counts = [claims[x] for x in ("Confirmed", "Differs", "Not confirmed", "Not checked")]
+    sentence = "{} are confirmed, {} differs, {} is not confirmed and {} could not be checked"
+    assert f"Of the paper's {claims.total()} claims" in text
+    assert sentence.format(*counts) in text
+    assert f"{ours.total()} stricter tests of our own, of which {ours['Caveat']} end in a" in text

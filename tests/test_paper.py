@@ -94,9 +94,19 @@ def test_a_sixth_place_pays_by_less_spoilage_and_not_by_the_discount():  # lesso
     assert better["fridge"] > base["fridge"]
 
 
-def test_unsure_demand_calls_for_a_larger_shelf():  # lesson 05, Exercise 2
-    either = sum(psq.cost_table(psq.Shop(lam=lam), psq.Costs()) for lam in (7, 9))
-    assert either.min(axis=1).argmin() > G.min(axis=1).argmin()
+def test_a_wrong_shelf_costs_by_the_size_of_the_error():  # lesson 05, Exercise 2
+    def extra(lam, n):
+        curve = psq.cost_table(psq.Shop(lam=lam), psq.Costs(), 20, [0.25])[:, 0]
+        return curve[curve.argmin() + n] - curve.min()
+
+    assert extra(7, +2) < extra(9, -5)  # the two errors of planning for 8
+    assert extra(7, +2) > extra(9, -2)  # at one size, the busy shop's is not the worse
+    assert extra(7, +5) > extra(9, -5)
+
+
+def test_half_the_best_theta_costs_about_as_much_as_twice_it():  # lesson 04
+    least = psq.cost_table(psq.Shop(), psq.Costs(), 20, [0.125, 0.5]).min(axis=0)
+    assert list(saving(G.min(), least).round(2)) == [3.67, 4.34]
 
 
 @pytest.mark.parametrize(
@@ -131,3 +141,18 @@ def test_a_failed_test_sets_the_verdict_and_a_rerun_adds_no_row():
     card.add("here", "a claim", "this", holds=True)
     card.add("here", "a claim", "that", holds=False)
     assert card.table().rows == [["here", "a claim", "that", "Differs"]]
+    assert card.table().caption == "Confirmed: 0. Differs: 1. Caveat: 0. Not checked: 0."
+
+
+def test_our_stricter_tests_are_counted_apart_whether_they_pass_or_fail():
+    card = Scorecard()
+    card.add_stricter("a", "more", "yes", holds=True)
+    card.add("b", "a claim", "yes", holds=True)
+    card.add_stricter("c", "still more", "no", holds=False)
+    card.add("d", "a reason", "no", holds=False, failed="Not confirmed")
+    claims, ours = card.apart()
+    assert [[row[0] for row in part.rows] for part in (claims, ours)] == [["b", "d"], ["a", "c"]]
+    assert claims.caption == "Confirmed: 1. Not confirmed: 1."
+    assert ours.caption == "Caveat: 1. Confirmed: 1."
+    assert card.markdown(apart=True).endswith(f"tests\n\n{ours.caption}\n\n{ours.markdown()}")
+    assert card.markdown().endswith(card.table().markdown())

@@ -1,13 +1,21 @@
 """The scorecard's rows. Notebook 06 computes the evidence; a test's outcome sets each verdict."""
 
-from collections import Counter
 from collections.abc import Iterable
 
 from psq.display.tables import Table
 
-DOI = "10.1016/j.ejor.2018.10.027"
 HEADER = ("Where", "The paper", "What we get", "Verdict")
 VERDICTS = CONFIRMED, DIFFERS, CAVEAT, UNCHECKED = "Confirmed", "Differs", "Caveat", "Not checked"
+STRICTER = "Not claimed: "
+REASONS = "A reason is confirmed if its effect goes, or shrinks, when we switch its cause off."
+HEADINGS = f"## The paper's claims\n\n{REASONS}\n\n", "## Our stricter tests\n\n"
+OPENING = """# Scorecard
+
+The claims of [the paper](https://doi.org/10.1016/j.ejor.2018.10.027), in our words, each with a
+verdict that code decides. The notebook `06-scorecard` writes this page, and
+explains it. A caveat is a stricter test of ours that fails, and no error of the
+paper. This project is independent of the paper's authors.
+"""
 
 
 def listed(values: Iterable[float], form: str = "g") -> str:
@@ -15,33 +23,30 @@ def listed(values: Iterable[float], form: str = "g") -> str:
     return ", ".join(format(value, form) for value in values)
 
 
-def _table(rows: list[list[str]], caption: str = "") -> Table:
-    differing = [(i, 3) for i, row in enumerate(rows) if row[3] in (DIFFERS, CAVEAT)]
-    return Table(HEADER, rows, caption, bold=differing)
+def _table(rows: list[list[str]], tallied: Iterable[str] = ()) -> Table:
+    """Return rows under a count of the `tallied` verdicts. One that failed is in bold."""
+    caption = " ".join(f"{name}: {sum(row[3] == name for row in rows)}." for name in tallied)
+    failed = [(i, 3) for i, row in enumerate(rows) if row[3] not in (CONFIRMED, UNCHECKED)]
+    return Table(HEADER, rows, caption, bold=failed)
 
 
 class Scorecard:
     """Claims by their place in the paper, so that running a cell again adds no second row."""
 
     def __init__(self) -> None:
-        self._rows: dict[str, list[str]] = {}
         self._entered: list[list[str]] = []
 
-    def _enter(self, *row: str) -> None:
-        self._rows[row[0]] = list(row)
-        self._entered.append(list(row))
-
-    def add(self, where: str, printed: str, ours: str, holds: bool) -> None:
-        """Enter a claim, and whether it passed its test."""
-        self._enter(where, printed, ours, CONFIRMED if holds else DIFFERS)
+    def add(self, where: str, printed: str, ours: str, holds: bool, failed: str = DIFFERS) -> None:
+        """Enter a claim, and whether it passed its test. If not, its verdict is `failed`."""
+        self._entered.append([where, printed, ours, CONFIRMED if holds else failed])
 
     def add_stricter(self, where: str, reading: str, ours: str, holds: bool) -> None:
         """Enter a test of ours that asks for more than the paper claims."""
-        self._enter(where, f"Not claimed: {reading}", ours, CONFIRMED if holds else CAVEAT)
+        self.add(where, STRICTER + reading, ours, holds, CAVEAT)
 
     def unchecked(self, where: str, printed: str, why: str) -> None:
         """Enter something that could not be tested."""
-        self._enter(where, printed, why, UNCHECKED)
+        self._entered.append([where, printed, why, UNCHECKED])
 
     def latest(self, count: int) -> Table:
         """Return the rows that were entered last."""
@@ -49,18 +54,16 @@ class Scorecard:
 
     def table(self) -> Table:
         """Return every row, under a tally of the verdicts."""
-        tally = Counter(row[3] for row in self._rows.values())
-        counts = (f"{verdict}: {tally[verdict]}." for verdict in VERDICTS)
-        return _table(list(self._rows.values()), " ".join(counts))
+        by_place = {row[0]: row for row in self._entered}
+        return _table(list(by_place.values()), VERDICTS)
 
-    def markdown(self) -> str:
-        """Return the scorecard as a page."""
-        table = self.table()
-        return (
-            "# Scorecard\n\n"
-            f"The claims of [the paper](https://doi.org/{DOI}), in our words, each with a\n"
-            "verdict that code decides. The notebook `06-scorecard` writes this page, and\n"
-            "explains it. A caveat is a stricter test of ours that fails, and no error of the\n"
-            "paper. This project is independent of the paper's authors.\n\n"
-            f"{table.caption}\n\n{table.markdown()}"
-        )
+    def apart(self) -> list[Table]:
+        """Return the paper's claims, and our stricter tests, each under its own tally."""
+        ours = [row for row in self.table().rows if row[1].startswith(STRICTER)]
+        claims = [row for row in self.table().rows if row not in ours]
+        return [_table(rows, sorted({row[3] for row in rows})) for rows in (claims, ours)]
+
+    def markdown(self, *, apart: bool = False) -> str:
+        """Return the scorecard as a page: one table, or the two of `apart`."""
+        parts = zip(HEADINGS, self.apart(), strict=True) if apart else [("", self.table())]
+        return OPENING + "".join(f"\n{top}{x.caption}\n\n{x.markdown()}" for top, x in parts)

@@ -29,18 +29,14 @@ SHAPES = {
 
 
 def has_shape(values: ArrayLike, shape: str) -> bool:
-    """Return whether the values have one of the `SHAPES`."""
-    if shape == "rises in a line":
-        return has_shape(values, "rises") and _is_straight(values)
-    if shape == "falls in a line":
-        return has_shape(values, "falls") and _is_straight(values)
-    return re.fullmatch(SHAPES[shape], steps(values)) is not None
+    """Return whether the values have one of the `SHAPES`, or do so "in a line".
 
-
-def _is_straight(values: ArrayLike) -> bool:
-    """Return whether a line through evenly spaced values explains 95% of their variance."""
-    x = np.asarray(values, dtype=float)
-    return bool(np.corrcoef(np.arange(len(x)), x)[0, 1] ** 2 >= 0.95)
+    That asks too that a line through them, evenly spaced, explains 95% of their variance.
+    """
+    x, trend = np.asarray(values, dtype=float), shape.removesuffix(" in a line")
+    if not re.fullmatch(SHAPES[trend], steps(x)):
+        return False
+    return trend == shape or bool(np.corrcoef(np.arange(len(x)), x)[0, 1] ** 2 >= 0.95)
 
 
 def is_quasi_convex(G: Array) -> bool:
