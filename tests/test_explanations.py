@@ -1,12 +1,49 @@
 """Reasons that a lesson gives in words alone. Each is switched off here, or else computed."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
 from scipy.stats import erlang, gamma
 
-from psq import Costs, Shop, day, optimize, simulate, solve
+from psq import Costs, Shop, cost_table, day, optimize, simulate, solve
+from psq.blocks import blocks, generator
+from psq.display.explorer import RANGES
+from tests.conftest import ROOT
+
+SATURDAY = [3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0]
+PLAN, EARLY_PLAN = [12] * 5 + [11, 8, 4, 1, 0], [14] + [16] * 4 + [15, 11, 8, 4, 1, 0]
+TEACHING = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
+
+
+def test_01_a_long_queue_almost_always_has_an_empty_shelf():
+    five = solve(Shop(), 3, 0.25).level(5)
+    assert five[:2].sum() > 0.99 * five.sum()
+
+
+def test_01_with_the_machine_nobody_needs_a_full_service_for_72_years():
+    Q, states = generator(Shop(lam=12, alpha=1500), 50, 0, top=20)
+    Q -= np.diag(Q.sum(axis=1))  # nobody arrives at the top level
+    stocked = [k for k, (_, phase) in enumerate(states) if phase not in ("0₁", "0₂")]
+    hours = np.linalg.solve(-Q[np.ix_(stocked, stocked)], np.ones(len(stocked)))
+    assert round(hours[stocked.index(states.index((0, "50")))] / (24 * 365.25)) == 72
+
+
+@pytest.mark.parametrize(("load", "needed"), [(0.5, 6), (0.9, 9), (0.99, 12), (0.999, 15)])
+def test_02_logarithmic_reduction_needs_few_rounds(load, needed):
+    shop = Shop(lam=10 * load)
+    _, _, _, A0, A1, A2 = blocks(shop, 2, 0.25)
+    up, down = np.linalg.solve(-A1, A0), np.linalg.solve(-A1, A2)
+    G, unreturned, R, before, rounds = 0, np.eye(4), 0 * A0, 1, 0
+    while np.abs(R - before).max() > 1e-11:  # the lesson's rule for stopping
+        G, unreturned = G + unreturned @ down, unreturned @ up
+        R, before, rounds = A0 @ np.linalg.inv(-A1 - A0 @ G), R, rounds + 1
+        stay = np.linalg.inv(np.eye(4) - up @ down - down @ up)
+        up, down = stay @ up @ up, stay @ down @ down
+    assert rounds == needed
+    assert np.abs(R - solve(shop, 2, 0.25).R).max() < 1e-11
 
 
 def test_03_the_best_capacity_rises_with_theta_only_because_places_get_cheaper():
@@ -47,6 +84,27 @@ def test_05_a_very_fast_servers_shelf_is_mostly_full():
     three, four = (solve(Shop(alpha=200), n, 0.18) for n in (3, 4))
     assert four.p0[4] > 0.5
     assert four.Sq - three.Sq == pytest.approx(1, abs=0.1)
+
+
+def on_its_slider(name, value):
+    low, high, step = RANGES[name]
+    steps = (value - low) / step
+    return low <= value <= high and steps == pytest.approx(round(steps))
+
+
+@pytest.mark.parametrize(("name", "value", "n"), [("lam", 9, 10), ("theta", 0, 3), ("beta", 8, 0)])
+def test_07_the_best_shelf_after_one_slider_has_moved(name, value, n):
+    rates = {"theta": 0.25, name: value}
+    theta = rates.pop("theta")
+    assert on_its_slider(name, value)
+    assert optimize(Shop(**rates), Costs(), [theta]).n == n
+
+
+def test_07_spare_time_and_not_the_shelf_limits_the_stock():
+    assert on_its_slider("n", 30)
+    assert on_its_slider("theta", 1)
+    assert solve(Shop(), 30, 1).Sq == pytest.approx(3, abs=0.005)
+    assert solve(Shop(lam=6), 30, 1).Sq == pytest.approx(6, abs=0.005)  # twice the spare time
 
 
 @pytest.mark.parametrize("k", [1, 4])
@@ -95,11 +153,50 @@ def test_10_the_curves_cross_only_if_the_making_is_steady():
     assert cost(11, *service) < cost(11) < cost(11, *service, "prepare")
 
 
-@pytest.mark.parametrize(("alpha", "n", "theta"), [(15, 5, 0.25), (30, 20, 4), (9, 2, 1)])
-def test_10_the_waste_follows_from_the_servers_time(alpha, n, theta):
-    s = solve(Shop(alpha=alpha), n, theta)
-    waste = alpha * (0.2 - s.p0[n]) + 8 * s.eta * (alpha / 15 - 1)
+@pytest.mark.parametrize(
+    ("alpha", "beta", "n", "theta"),
+    [(15, 30, 5, 0.25), (30, 30, 20, 4), (15, 20, 5, 4), (9, 50, 2, 1)],
+)
+def test_10_the_waste_follows_from_the_servers_time(alpha, beta, n, theta):
+    s, saved = solve(Shop(alpha=alpha, beta=beta), n, theta), 1 / 15 + 1 / 30 - 1 / beta
+    waste = alpha * (0.2 - s.p0[n]) + 8 * s.eta * (alpha * saved - 1)
     assert s.theta_bar == pytest.approx(waste, rel=1e-9)
+
+
+def test_11_an_even_day_is_cheap_only_in_its_first_hours():
+    ten, fifty, sixty = (
+        day.solve(Shop(), [8.7] * hours, [8] * hours, 0.25).cost(Costs()) for hours in (10, 50, 60)
+    )
+    predicted = 10 * optimize(Shop(lam=8.7), Costs(), [0.25]).cost
+    assert ten < 0.85 * predicted
+    assert sixty - fifty == pytest.approx(predicted, rel=0.01)
+
+
+def test_11_the_bound_does_not_hold_if_a_ps_may_be_made_for_a_waiting_customer():
+    bound = day.optimize(Shop(alpha=30), Costs(), SATURDAY, 0.25).bound
+    made_to_order = day.solve(Shop(gamma=30), SATURDAY, [0] * 10, 0.25)  # stage 1 at the rate α
+    assert made_to_order.cost(Costs()) < bound / 2
+
+
+def test_11_a_fixed_life_helps_because_nothing_spoils():
+    def cost(arrivals, plan, theta):
+        return day.solve(Shop(), arrivals, plan, theta).cost(Costs(kappa1=(theta + 0.1) / 3.5))
+
+    starts = (SATURDAY, PLAN), ([0, *SATURDAY], EARLY_PLAN)
+    for arrivals, plan in starts:
+        dated = day.simulate(Shop(), arrivals, plan, days=400, durations={"shelf_life": 4})
+        assert dated.spoiled.mean < 0.01
+        assert dated.stock_time.mean / (dated.eta.mean * sum(arrivals)) < 1.5  # hours for a PS
+    random, never = (cost(*starts[0], theta) - cost(*starts[1], theta) for theta in (0.25, 0))
+    assert never > 3 * random > 0
+
+
+def test_11_refilling_carries_much_of_a_long_rush():
+    siege = [0, 0] + [14] * 4
+    bare, once, refilled = (
+        day.solve(Shop(), siege, plan, 0).W for plan in ([0] * 6, [20, 20] + [0] * 4, [20] * 6)
+    )
+    assert [round(100 * (1 - stay / bare)) for stay in (once, refilled)] == [50, 78]
 
 
 def test_11_a_late_rush_is_cheap_only_because_the_shop_closes():
@@ -112,9 +209,8 @@ def test_11_a_late_rush_is_cheap_only_because_the_shop_closes():
 
 
 def test_11_the_fridge_and_spoilage_take_back_most_of_what_an_early_start_saves():
-    saturday = [3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0]
-    late = day.solve(Shop(), saturday, [12] * 5 + [11, 8, 4, 1, 0], 0.25)
-    early = day.solve(Shop(), [0, *saturday], [14] + [16] * 4 + [15, 11, 8, 4, 1, 0], 0.25)
+    late = day.solve(Shop(), SATURDAY, PLAN, 0.25)
+    early = day.solve(Shop(), [0, *SATURDAY], EARLY_PLAN, 0.25)
     before, after = late.cost_parts(Costs()), early.cost_parts(Costs())
     more = {part: after[part] - before[part] for part in before}
     assert 0.5 < (more["fridge"] + more["spoilage"]) / -more["waiting"] < 1
@@ -134,3 +230,51 @@ def test_11_a_second_place_pays_only_if_it_is_not_refilled_for_the_bin():
     one, two = (day.solve(Shop(), weekday, [n] * 10, 0.25).cost_parts(Costs()) for n in (1, 2))
     more = sum(two.values()) - sum(one.values())
     assert 0 < more < two["left over"] - one["left over"]
+
+
+def test_teaching_the_shelf_at_noon():
+    plan, bare = (day.solve(Shop(), SATURDAY, x, 0.25).course(steps=1) for x in (PLAN, [0] * 10))
+    assert (
+        f"down to {plan.stock[4]:.1f} PS, but the shop holds {plan.customers[4]:.1f} customers, "
+        f"against {bare.customers[4]:.1f} with no shelf"
+    ) in TEACHING
+
+
+def test_teaching_each_link_opens_a_stable_shop_on_the_sliders():
+    links = re.findall(r"explore\.html\?([^`]+)", TEACHING)
+    assert len(links) == 3
+    for link in links:
+        settings = {name: float(x) for name, x in re.findall(r"(\w+)=([\d.]+)", link)}
+        assert all(on_its_slider(*setting) for setting in settings.items())
+        assert Shop(lam=settings.get("lam", 8)).is_stable  # or the page would give link 1 away
+
+
+def test_teaching_link_1():
+    def least(name):
+        low, high, step = RANGES[name]
+        rates = np.arange(low, high + step / 2, step)
+        return next((x for x in rates if Shop(lam=11, **{name: x}).is_stable), None)
+
+    assert least("alpha") is least("beta") is None
+    assert f"it takes γ = {least('gamma')}, or δ = {least('delta')}." in TEACHING
+
+
+def test_teaching_link_2():
+    thetas = np.arange(101) / 100
+    best = cost_table(Shop(), Costs(), 20, thetas).argmin(axis=0)
+    moves = [x for k in np.flatnonzero(np.diff(best)) + 1 for x in (best[k], thetas[k])]
+    assert len(moves) == 8
+    assert (
+        "to {} at θ = {}, to {} at {}, back to {} at {}, and to {} at {}.".format(*moves)
+        in TEACHING
+    )
+
+
+def test_teaching_link_3():
+    def cost(**rates):
+        return f"{cost_table(Shop(**{'lam': 9} | rates), Costs(), 5, [0.25])[5, 0]:.2f}"
+
+    moved = {"lam": 8.1, "gamma": 16.5, "delta": 33, "alpha": 16.5, "beta": 33}
+    assert all(on_its_slider(*setting) for setting in moved.items())
+    assert f"From {cost()} an hour" in TEACHING
+    assert " | ".join(cost(**{name: x}) for name, x in moved.items()) in TEACHING

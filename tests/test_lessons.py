@@ -14,7 +14,7 @@ from psq.scenario import Scenario
 from tests.conftest import ROOT
 
 PATHS = list(lessons())
-WITH_EXERCISES = [path for path in PATHS if path.name[:2] not in ("00", "06", "07")]
+WITH_EXERCISES = [path for path in PATHS if path.name[:2] not in ("00", "06")]
 each = pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
 
 
@@ -128,7 +128,9 @@ def test_each_solution_lies_under_one_collapsed_heading(path):
             inside = cell.source.startswith("#### Solution ")
             assert cell.metadata.get("jp-MarkdownHeadingCollapsed", False) == inside
         assert bool(tagged([cell], "solution")) == inside
-    assert headings["Exercise"] == headings["Solution"] >= 2
+    guesses = [cell.source for cell in cells if cell.source.startswith("## Guess")]
+    questions = headings["Exercise"] + len(re.findall(r"(?m)^\d\. ", "".join(guesses)))
+    assert questions == headings["Solution"] >= 2
 
 
 @each
@@ -143,6 +145,14 @@ def test_the_numbers_in_the_prose_are_ones_that_the_notebook_computes(path):
         for typed in re.findall(r"\d+\.\d+|\d+(?=%)|\d{3,}", cell.source):
             half = 0.5 * 10 ** -len(typed.partition(".")[2]) + 1e-12
             assert any(abs(x - float(typed)) <= half for x in computed), f"{typed}: {cell.source}"
+
+
+@each
+def test_each_column_has_a_header(path):
+    code = "\n".join(cell.source for cell in read(path) if cell.cell_type == "code")
+    for node in ast.walk(ast.parse(code)):
+        if isinstance(node, ast.Call) and ast.unparse(node.func) == "Table":
+            assert "''" not in ast.unparse(node.args[0])
 
 
 @pytest.mark.parametrize("name", ["notebooks/06-scorecard.ipynb", "README.md"])
