@@ -9,6 +9,7 @@ import psq
 from psq import Costs, Shop, planning, timetable
 from psq.advice.clock import as_read
 from psq.day import rules, tuning
+from psq.day.inputs import day_input
 from psq.day.simulation import changes
 from psq.origin import VARIABLE, Origin
 from psq.scenario import read_inputs
@@ -52,6 +53,25 @@ def test_the_simple_rules_against_brute_force():
     assert found.single.plan == min(plans[2::3], key=cost.get)
     for choice in (found.no_shelf, found.single, found.stop):
         assert choice.cost == pytest.approx(cost[choice.plan], rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("shop", "costs", "theta"),
+    [
+        (Shop(), Costs(12, 0, 0.8, 0), 0.25),
+        (Shop(alpha=30, beta=10, delta=20), Costs(kappa1=0.002, d=0.1), 0),
+    ],
+)
+def test_few_sizes_are_priced_for_the_simple_rules_and_none_is_missed(
+    shop, costs, theta, monkeypatch
+):
+    day, priced, stopping = day_input(shop, [6, 16, 9], theta, 1), [], rules._stopping
+    every = [stopping(day, costs, n) for n in range(40)]
+    monkeypatch.setattr(rules, "_stopping", lambda *args: priced.append(args) or stopping(*args))
+    found = planning.plan_day(shop, costs, day.arrivals, theta).exact
+    assert found.single.cost == pytest.approx(min(row[-1].cost for row in every), rel=1e-8)
+    assert found.stop.cost == pytest.approx(min(x.cost for row in every for x in row), rel=1e-8)
+    assert len(priced) < 20
 
 
 def test_a_fixed_shelf_life_waits_for_no_exact_search_until_one_is_read(brief, monkeypatch):

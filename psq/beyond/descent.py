@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+LEAST_GAIN = 1e-9  # a share of the cost. Where the cost is flat, rounding must not lead the way.
+
 
 def cheapest_by_doubling(cost: Callable[[int], float], most: int) -> int:
     """Return the cheapest of 0, 1, 2, 4, ..., stopping when three in a row bring no gain."""
@@ -15,7 +17,10 @@ def descend(cost: Callable[[int], float], n: int, most: int) -> int:
     """Return a local least of `cost` from n: long strides first, which noise does not stop."""
     stride = max(1, n // 4)
     while stride:
-        nearby = (k for k in (n + stride, n - stride) if 0 <= k <= most)
-        better = next((k for k in nearby if (cost(k), k) < (cost(n), n)), None)
-        n, stride = (n, stride // 2) if better is None else (better, stride)
+        if n + stride <= most and cost(n + stride) < cost(n) * (1 - LEAST_GAIN):
+            n += stride
+        elif n >= stride and cost(n - stride) <= cost(n):
+            n -= stride
+        else:
+            stride //= 2
     return n

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from psq.beyond.descent import descend
 from psq.beyond.durations import Duration
 from psq.beyond.progress import report
 from psq.beyond.simulation import BATCHES
 from psq.day.chain import Chain
 from psq.day.inputs import DayInput
-from psq.day.search import LONG_SEARCH, Plan
+from psq.day.search import LONG_SEARCH, Plan, useful_stock
 from psq.day.simulation import Days, simulate_checked
 from psq.day.trials import Trials
 from psq.day.tuning import best_by_trial
@@ -16,7 +17,6 @@ from psq.economics import fridge_price
 from psq.model import Costs
 from psq.optimum import TIE
 
-PATIENCE = 5  # larger n that may fail to help, before the search for a simple rule ends
 TO_REPORT = 1_000_000  # events that price a plan that simulation has found
 
 
@@ -67,21 +67,24 @@ def _cheapest(*choices: Choice) -> Choice:
 
 
 def exact_rules(day: DayInput, costs: Costs, best: Plan) -> Rules:
-    """Return the best simple rules beside `best`. Its bounds rule out most values of n."""
-    no_shelf = single = stop = _stopping(day, costs, 0)[-1]
-    top = max(best.plan)
-    long = day.size(top)[1] >= LONG_SEARCH / 2
-    for n in [*range(top, 0, -1), *range(top + 1, len(best._floors))]:
-        if n > max(top, single.n, stop.n) + PATIENCE:
-            break
-        if best._floors[n] <= single.cost:
+    """Return the best simple rules beside `best`, by local searches from the size of its fridge."""
+    top, most = max(best.plan), min(best.n_max, useful_stock(day))
+    long, tried = day.size(top)[1] >= LONG_SEARCH / 2, {0: _stopping(day, costs, 0)}
+
+    def rules(n: int) -> list[Choice]:
+        if n not in tried:
             if long:
                 report(f"Pricing simpler rules: n = {n:<4}")
-            found = _stopping(day, costs, n)
-            single, stop = _cheapest(single, found[-1]), _cheapest(stop, *found)
+            tried[n] = _stopping(day, costs, n)
+        return tried[n]
+
+    descend(lambda n: rules(n)[-1].cost, top, most)
+    descend(lambda n: _cheapest(*rules(n)).cost, top, most)
     if long:
         report("Pricing simpler rules: done    ", last=True)
-    return Rules(no_shelf, single, stop, _cheapest(Choice(best.plan, best.cost), stop))
+    single = _cheapest(*(found[-1] for found in tried.values()))
+    stop = _cheapest(*(choice for found in tried.values() for choice in found))
+    return Rules(tried[0][-1], single, stop, _cheapest(Choice(best.plan, best.cost), stop))
 
 
 def simulated_rules(

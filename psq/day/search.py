@@ -1,8 +1,9 @@
 """The cheapest plan that a local search finds, and a bound on every rule."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache, partial
 from itertools import count
 
 import numpy as np
@@ -22,6 +23,7 @@ from psq.optimum import TIE
 MARGIN = 1e-5  # the share by which the bound is lowered, to cover the error of its steps
 MAX_SEARCH_WORK = 2e9  # states times steps, in one pass of the hundred or so that a search takes
 LONG_SEARCH = 1e8  # work from which progress is shown
+HEADROOM = 8  # places above a plan's highest target, up to which one sweep may raise it
 LEAST_N_MAX = 10  # a day on which a fridge of this size is too much work is refused
 
 
@@ -57,36 +59,46 @@ class Plan:
     bound: float
     at_limit: bool
     n_max: int
-    _floors: Array = field(repr=False, compare=False)  # a bound for each fridge worth trying
     bound_up_to: int | None = None
 
 
-def improve(chain: Chain, costs: Costs, start: Iterable[int]) -> tuple[float, tuple[int, ...]]:
-    """Return a plan that no step in one period improves, after its cost without the fridge.
+def _best_target(p: Array, to_come: Callable[[int], Array], first: int, most: int) -> int:
+    """Return a target that no step improves, for a period that starts with the law p.
+
+    Go down even on a tie, and up only for a gain. Targets that the shelf never reaches all tie,
+    so each tie doubles the stride.
+    """
+    target, least, stride = first, float(p @ to_come(first)), 1
+    while stride and target:
+        lower = max(target - stride, 0)
+        rise = float(p @ to_come(lower)) - least
+        if rise > TIE * least:
+            stride //= 2
+        else:
+            stride = 2 * stride if rise > -TIE * least else 1
+            target, least = lower, least + min(rise, 0)
+    while first <= target < most and p @ to_come(target + 1) < least * (1 - 2 * TIE):
+        target, least = target + 1, float(p @ to_come(target + 1))
+    return target
+
+
+def improve(day: DayInput, costs: Costs, n: int, start: list[int]) -> tuple[float, tuple[int, ...]]:
+    """Return a plan of up to n that no step in one period improves, after its running cost.
 
     Sweep backward. The law at a period's start and the cost to come at its end price any
     target for that period alone.
     """
-    arrivals, plan, seen = chain.day.arrivals, list(start), set()
-    rate, closing = chain.prices(costs)
+    plan, seen = list(start), set()
     while tuple(plan) not in seen:
         seen.add(tuple(plan))
-        laws, V = [chain.opening], closing
+        chain = Chain(day, min(max(plan) + HEADROOM, n))
+        laws, (rate, V) = [chain.opening], chain.prices(costs)
         for k in range(len(plan) - 1):
-            laws.append(chain.forward(laws[k], arrivals[k], plan[k])[0].copy())
+            laws.append(chain.forward(laws[k], day.arrivals[k], plan[k])[0].copy())
         for k, p in reversed(list(enumerate(laws))):
-            after, first = V, plan[k]
-            V = chain.backward(after, rate, arrivals[k], first)
-            least = p @ V
-            for step in (-1, +1):  # down even on a tie, and up only for a gain
-                while 0 <= plan[k] + step <= chain.n:
-                    other = chain.backward(after, rate, arrivals[k], plan[k] + step)
-                    gain = least - p @ other
-                    if gain < -TIE * least if step < 0 else gain <= 2 * TIE * least:
-                        break
-                    plan[k], V, least = plan[k] + step, other, min(least, p @ other)
-                if plan[k] != first:
-                    break
+            to_come = cache(partial(chain.backward, V, rate, day.arrivals[k]))
+            plan[k] = _best_target(p, to_come, plan[k], chain.n)
+            V = to_come(plan[k])
     return float(V[0]), tuple(plan)
 
 
@@ -125,7 +137,7 @@ class _Sizes:
     def __init__(self, day: DayInput, costs: Costs, n_max: int) -> None:
         self.day, self.costs = day, costs
         self.plan = (0,) * len(day.arrivals)
-        self.cost, _ = improve(Chain(day, 0), costs, self.plan)
+        self.cost, _ = improve(day, costs, 0, list(self.plan))
         place = fridge_price(costs, day.theta, day.length)
         self.worth_trying = int(min(useful_stock(day), self.cost / place if place else math.inf))
         self.most = min(n_max, self.worth_trying)
@@ -169,7 +181,7 @@ class _Sizes:
 
     def plan_from_rule(self, n: int) -> None:
         """Turn the rule for n places into a plan, and keep that if it is the best so far."""
-        running, plan = improve(Chain(self.day, n), self.costs, self.rules[n])
+        running, plan = improve(self.day, self.costs, n, self.rules[n])
         self.plan_floor[:n] = np.maximum(self.plan_floor, running + self.fridge)[:n]
         self.plan_floor[n] = math.inf
         if max(plan) < n:  # it left a place empty, so more places would not help it
@@ -241,8 +253,6 @@ def optimize(
         sizes.step()
     sizes.report(last=True)
 
-    floors = sizes.rule_floor * (1 - MARGIN)
-    return Plan(
-        sizes.plan, float(sizes.cost), float(floors.min()), max(sizes.plan) == n_max, n_max, floors,
-        bound_up_to=n_max if n_max < sizes.worth_trying else None,
-    )  # fmt: skip
+    bound = float(sizes.rule_floor.min() * (1 - MARGIN))
+    up_to = n_max if n_max < sizes.worth_trying else None
+    return Plan(sizes.plan, float(sizes.cost), bound, max(sizes.plan) == n_max, n_max, up_to)

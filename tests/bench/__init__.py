@@ -23,3 +23,8 @@ def shown(time):
 def versus(work, ours, theirs, least):
     met = "met" if theirs / ours >= least else "MISSED"
     return [work, shown(ours), shown(theirs), f"{theirs / ours:.3g}", f"{least:g}: {met}"]
+
+
+def at_most(work, ours, beside, most):
+    met = "met" if ours / beside <= most else "MISSED"
+    return [work, shown(ours), shown(beside), f"{ours / beside:.2g}", f"at most {most:g}: {met}"]

@@ -12,7 +12,7 @@ from psq.day.chain import Chain
 from psq.day.inputs import day_input
 from psq.display import Table
 from psq.planning import plan_day
-from tests.bench import COSTS, SHOP, seconds, shown, versus
+from tests.bench import COSTS, SHOP, at_most, seconds, shown, versus
 from tests.conftest import assert_close, counters
 
 SATURDAY = [3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0]
@@ -50,6 +50,18 @@ def search():
         met = "met" if took <= aim else "MISSED"
         rows.append([name, shown(took), f"{best.cost / best.bound - 1:.2%}", f"{aim} s: {met}"])
     return Table(["Search", "Time", "Above the bound", "Target"], rows)
+
+
+def free_fridge():
+    """The whole answer, with its simpler rules. A free fridge leaves no price to bound n."""
+    shop, arrivals = psq.Shop(alpha=60, beta=120, gamma=60, delta=120), np.multiply(SATURDAY, 4)
+    times = []
+    for kappa1 in (0, 0.1):
+        start = time.perf_counter()
+        plan_day(shop, psq.Costs(12, 0, 0.8, kappa1), arrivals, 0.25)
+        times.append(time.perf_counter() - start)
+    header = ["Work", "κ₁ = 0", "κ₁ = 0.1", "Times as long", "Target"]
+    return Table(header, [at_most("four times Saturday", *times, 2)])
 
 
 def more_periods():
@@ -94,4 +106,4 @@ def by_simulation():
     return Table(["Search by simulation", "Time", "Target", "Above the best known"], rows)
 
 
-PARTS = [one_plan, search, more_periods, by_simulation]
+PARTS = [one_plan, search, free_fridge, more_periods, by_simulation]
