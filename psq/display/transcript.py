@@ -1,6 +1,7 @@
 """A figure written out as text. nbval cannot compare pictures, so it compares this."""
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -53,8 +54,11 @@ def _place(artist: Any) -> str:
         case Line2D():
             solid = hasattr(artist, "get_data_3d")
             return _digits(*(artist.get_data_3d() if solid else artist.get_xydata().T))  # type: ignore[attr-defined,union-attr]
-        case FancyArrowPatch():  # its public path is in pixels, and so depends on the fonts
-            ends = artist._posA_posB  # type: ignore[attr-defined]
+        case FancyArrowPatch():  # its head and gaps are in points, and so depend on the layout
+            bare = copy(artist)
+            bare.set(arrowstyle="-", patchA=None, patchB=None)
+            bare.shrinkA = bare.shrinkB = 0
+            ends = np.asarray(bare.get_path().vertices)[[0, -1]]
             return f"{_digits(ends)} {type(artist.get_arrowstyle()).__name__}"
         case Rectangle():
             return _digits(artist.get_bbox().bounds)
