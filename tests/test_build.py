@@ -49,6 +49,11 @@ def is_running(pid):
     return False
 
 
+def wait_for_hang(process, pid):
+    while not (pid.exists() and pid.read_text()) and process.poll() is None:
+        time.sleep(0.05)
+
+
 @pytest.mark.replay
 def test_only_what_changed_is_rerun(checkout):
     (checkout.root / "psq" / "solver.py").touch()
@@ -81,7 +86,7 @@ note(")")
     log = checkout.root / "log"
     for name in ("03-b", "04-c"):
         checkout.write(name, meet.format(str(log)))
-    checkout.env["MEET"] = "yes" * (cores() > 1)
+    checkout.env["MEET"] = "yes" if cores() > 1 else ""
     checkout.make("TIMEOUT=60")
     assert log.read_text() == ("(())" if cores() > 1 else "()()")
     log.unlink()
@@ -184,14 +189,80 @@ def test_a_hang_leaves_no_kernel_running(checkout, how):
     process = checkout.start(
         "make", f"PYTHON={sys.executable}", f"TIMEOUT={3 if how == 'timeout' else 100}"
     )
-    while not (pid.exists() and pid.read_text()) and process.poll() is None:
-        time.sleep(0.05)
+    wait_for_hang(process, pid)
     if how != "timeout":
         os.killpg(process.pid, getattr(signal, how))
     checkout.finish(process, fails=True)
     assert f"03-b.ipynb {'timed out' if how == 'timeout' else 'was interrupted'}" in checkout.said
+    assert ("a cell ran for more than 3 s" in checkout.said) == (how == "timeout")
     assert not is_running(int(pid.read_text()))
     assert checkout.results() == good
+
+
+@pytest.mark.replay
+def test_late_output_is_waited_for_and_not_blamed_on_the_cell(checkout):
+    """The kernel answers at once, and then takes 5 s to say that the cell's output is whole."""
+    late = """import time
+session = get_ipython().kernel.session
+def send_late(stream, kind, *more, **named):
+    if kind == "status":
+        del session.send
+        time.sleep(5)
+    return type(session).send(session, stream, kind, *more, **named)
+session.send = send_late"""
+    checkout.write("03-b", "", late)
+    checkout.make("TIMEOUT=3", fails=True)
+    assert "a cell ended, but its output was delayed for more than 3 s" in checkout.said
+    assert checkout.make() == ["03-b"]
+
+
+@pytest.mark.replay
+def test_a_second_build_is_refused_until_the_first_has_ended_or_is_killed(checkout):
+    good, pid = checkout.results(), checkout.root / "pid"
+    checkout.write("03-b", HANG.format(str(pid)))
+    checkout.write("04-c", "# an edit")
+    first = checkout.start("make", f"PYTHON={sys.executable}", "table1")
+    try:
+        wait_for_hang(first, pid)
+        assert checkout.make("table2", fails=True) == []
+        assert "another build is writing to figures" in checkout.said
+        assert checkout.results() == good
+        os.kill(int(pid.read_text()), signal.SIGSTOP)  # this kernel is to outlive its build
+    finally:
+        os.killpg(first.pid, signal.SIGKILL)
+    try:
+        checkout.finish(first, fails=True)
+        assert checkout.make("table2") == ["04-c"]
+    finally:
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(int(pid.read_text()), signal.SIGKILL)
+
+
+@pytest.mark.replay
+def test_a_scenario_says_whose_results_it_replaces(checkout):
+    def build(file, lam):
+        (checkout.root / file).parent.mkdir(exist_ok=True)
+        (checkout.root / file).write_text(f"lam: {lam}")
+        checkout.make("table1", f"SCENARIO={file}")
+        return re.findall(r"build/cafe holds the results of (.*)\. Those of (.*) r", checkout.said)
+
+    assert build("east/cafe.yml", 7) == []
+    assert build(checkout.root / "east" / "cafe.yml", 7) == []
+    assert build("west/cafe.yml", 6) == [("east/cafe.yml", "west/cafe.yml")]
+    assert (checkout.root / "build/cafe/figures/03-b.txt").read_text() == "6.0"
+    (checkout.root / "build/cafe/.scenario").unlink()  # as an earlier release left the folder
+    assert build("west/cafe.yml", 6) == [("an earlier build", "west/cafe.yml")]
+
+
+@pytest.mark.replay
+def test_the_psq_commands_kernels_ignore_a_students_modules(checkout):
+    """An editable install puts the clone after the standard library, and so must the kernel."""
+    (checkout.root / "queue.py").write_text("1 / 0")
+    command = """import os, sys, sysconfig
+sys.path.insert(sys.path.index(sysconfig.get_path("purelib")), os.getcwd())
+import psq.__main__"""
+    started = checkout.start(sys.executable, "-Pc", command, "build", "--out=out", "--only=table1")
+    assert checkout.finish(started) == ["03-b"]
 
 
 @pytest.mark.replay
@@ -255,6 +326,7 @@ def test_results_of_an_earlier_release_are_rebuilt_in_place(checkout, sample, sh
     assert checkout.psq("--out", "out", shop) == ["03-b"]
     assert contents(out).keys() == {
         "figures/03-b.txt",
+        "notebooks/.lock",
         "notebooks/03-b.ipynb",
         "notebooks/build.json",
     }
@@ -329,7 +401,7 @@ def test_one_result_never_stands_beside_another_shops(checkout):
     assert checkout.psq("--out=out", "--set=lam=6", "--only=table1") == ["03-b"]
     assert "Removed the results of 04-c.ipynb, which were another shop's." in checkout.said
     assert contents(out / "figures") == {"03-b.txt": b"6.0"}
-    assert contents(out / "notebooks").keys() == {"03-b.ipynb", "build.json"}
+    assert contents(out / "notebooks").keys() == {".lock", "03-b.ipynb", "build.json"}
 
 
 @pytest.mark.replay

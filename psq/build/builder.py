@@ -5,7 +5,6 @@ import os
 import signal
 import sys
 import tempfile
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -34,8 +33,6 @@ def _on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
     numbers = [signal.SIGINT, signal.SIGTERM]
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         numbers.append(signal.SIGHUP)  # Windows has none, and nohup ignores it
-    if threading.current_thread() is not threading.main_thread():
-        numbers = []  # no other thread may set a handler
     before = {number: signal.signal(number, lambda *_: stop()) for number in numbers}
     try:
         yield
@@ -106,18 +103,13 @@ def _run_all(
         publish(finished)
 
 
-def _changed(scenario: Scenario) -> dict[str, Any]:
-    """Return the values that are not the paper's."""
-    paper = Scenario().inputs
-    return {key: value for key, value in scenario.inputs.items() if value != paper[key]}
-
-
 def _settings(scenario: Scenario | None) -> dict[str, Any]:
     """Return what build.json says of a build. The keys of a fridge or a day stand if given."""
-    shop = scenario or Scenario()
+    shop, paper = scenario or Scenario(), Scenario().inputs
+    changed = {key: value for key, value in shop.inputs.items() if value != paper[key]}
     return {
         "built": "a scenario" if scenario else "the paper",
-        "parameters": shop.parameters | _changed(shop),
+        "parameters": shop.parameters | changed,
         "versions": sources.versions(),
     }
 
@@ -146,34 +138,34 @@ def build(
 ) -> None:
     """Bring the results up to date, for the paper or for a scenario, or change nothing.
 
-    `only` names results, such as "fig5": then only the notebooks that write them are run.
+    A scenario comes with its `origin`. `only` names results, such as "fig5", to build alone.
     """
     start, lessons, settings = time.monotonic(), to_build(scenario, only), _settings(scenario)
-    origin = (origin or Origin(given=tuple(_changed(scenario)))) if scenario else None
     names, chosen = [path.name for path in listed(scenario)], [x.path.name for x in lessons]
-    spared = [name for name in names if name not in chosen] if results.is_for(settings) else []
-    results.require_unchanged(names, spared)
     _say_what_is_left_out(lessons, scenario)
     if scenario and scenario.overload and not only:
         _say(scenario.overload)
-    for line in origin.period_warning(scenario.period) if scenario and origin else []:
-        _say(line)
+    if scenario and origin:
+        for line in origin.period_warning(scenario.period):
+            _say(line)
 
     shared = json.dumps([settings, names, sources.package(), origin and origin.to_json()])
-    marks = [(lesson, sources.digest(f"{shared}{lesson.text}".encode())) for lesson in lessons]
-    todo = [(x, mark) for x, mark in marks if force or not results.is_current(x.path.name, mark)]
-    if todo:
-        for folder in (results.figures, results.notebooks):
-            folder.mkdir(parents=True, exist_ok=True)
-        before = set(results.entries)
-        publish = partial(results.publish, names=names, settings=settings, spared=spared)
-        timeout = timeout or (SCENARIO_TIMEOUT if scenario else PAPER_TIMEOUT)
-        _run_all(todo, names, origin, publish, jobs or cores(), timeout)
-        _say(f"Ran {len(todo)} of {len(names)} notebooks in {time.monotonic() - start:.0f} s.")
-        if only and (gone := sorted(before - set(results.entries))):
-            _say(f"Removed the results of {', '.join(gone)}, which were another shop's.")
-    else:
-        _say(f"Up to date: {', '.join(only)}." if only else "Everything is up to date.")
+    todo = [(lesson, sources.digest(f"{shared}{lesson.text}".encode())) for lesson in lessons]
+    with results.locked():
+        spared = [name for name in names if name not in chosen] if results.is_for(settings) else []
+        results.require_unchanged(names, spared)
+        if not force:
+            todo = [(x, mark) for x, mark in todo if not results.is_current(x.path.name, mark)]
+        if todo:
+            before = set(results.entries)
+            publish = partial(results.publish, names=names, settings=settings, spared=spared)
+            timeout = timeout or (SCENARIO_TIMEOUT if scenario else PAPER_TIMEOUT)
+            _run_all(todo, names, origin, publish, jobs or cores(), timeout)
+            _say(f"Ran {len(todo)} of {len(names)} notebooks in {time.monotonic() - start:.0f} s.")
+            if only and (gone := sorted(before - set(results.entries))):
+                _say(f"Removed the results of {', '.join(gone)}, which were another shop's.")
+        else:
+            _say(f"Up to date: {', '.join(only)}." if only else "Everything is up to date.")
     where = f"Tables and figures are in {results.figures}, notebooks in {results.notebooks}."
     advice = results.said("advice", chosen)[-1:]  # a day's comes last
     _say("\n".join([where, *advice] if scenario else [*results.said("verdict", chosen), where]))

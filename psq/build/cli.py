@@ -43,16 +43,15 @@ def reporting(work: Callable[[], None]) -> int:
             stream.reconfigure(errors="backslashreplace")  # a terminal may have no Greek
     try:
         work()
+        return 0
     except (BuildError, ValueError, OSError) as error:
-        print(f"psq: {error}", file=sys.stderr)
-        return 1
+        problem = str(error)
     except PackageNotFoundError as error:
-        print(f"psq: {error.name} is not installed for {sys.executable}", file=sys.stderr)
-        return 1
+        problem = f"{error.name} is not installed for {sys.executable}"
     except KeyboardInterrupt:
-        print("psq: the build was interrupted", file=sys.stderr)
-        return 1
-    return 0
+        problem = "the build was interrupted"
+    print(f"psq: {problem}", file=sys.stderr)
+    return 1
 
 
 def _parser() -> argparse.ArgumentParser:

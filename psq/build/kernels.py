@@ -17,7 +17,6 @@ from jupyter_core.utils import run_sync
 from nbformat import NotebookNode
 
 from psq.build import BuildError
-from psq.build.sources import PACKAGE
 from psq.origin import VARIABLE, Origin
 
 STARTS = 3  # kernels that start together can race for a port
@@ -69,10 +68,8 @@ def _environment(folder: Path, origin: Origin | None) -> dict[str, str]:
         env.setdefault("MPLCONFIGDIR", str(folder / "matplotlib"))
     # Threads would split sums differently from one machine to the next.
     env |= {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
-    if not PACKAGE.joinpath("notebooks").exists():  # a checkout, perhaps not installed
-        paths = [str(PACKAGE.parent), env.get("PYTHONPATH", "")]
-        env["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
-    return env
+    # The kernel looks for modules where the build does, and in the same order.
+    return env | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
 
 
 def _failed(source: str, kind: str, message: str) -> BuildError:
@@ -114,9 +111,11 @@ class Kernels:
                 return executed
             except papermill.PapermillExecutionError as error:
                 raise _failed(error.source, error.ename, error.evalue) from None
-            except TimeoutError:
+            except TimeoutError as error:
+                is_late = "waiting for IOPub output" in str(error)  # nbclient's words
+                what = "a cell ended, but its output was delayed" if is_late else "a cell ran"
                 raise BuildError(
-                    f"timed out: a cell ran for more than {self.timeout} s. If it needs longer, "
+                    f"timed out: {what} for more than {self.timeout} s. If it needs longer, "
                     "use psq build --timeout SECONDS, or make TIMEOUT=SECONDS."
                 ) from None
             except (RuntimeError, OSError) as error:
@@ -155,6 +154,7 @@ class Kernels:
                 language="python",
                 on_notebook_start=lambda **_: started.set(),
                 execution_timeout=self.timeout,
+                iopub_timeout=self.timeout,  # a busy machine misses nbclient's own 4 s
                 progress_bar=False,
                 stderr_file=sys.stderr,  # where long cells report their progress
                 store_widget_state=False,

@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from importlib import metadata
 from itertools import count as counting
 from pathlib import Path
+from typing import Any
 
 from psq.build import BuildError
 from psq.build.builder import build, cores
@@ -68,18 +69,27 @@ def _store(results: Results, lessons: list[Lesson], before: dict[Path, bytes]) -
                 f"Your {path.name}, with {lesson.edited}, is kept as notebooks/{copy.name}."
             )
         fresh = nbformat.read(results.notebooks / path.name, 4)
-        texts = (
-            cell.source for cell in nbformat.reads(lesson.text, 4).cells if "outputs" not in cell
-        )
+        written = nbformat.reads(lesson.text, 4).cells
+        texts = (cell.source for cell in written if "outputs" not in cell)
         for cell in fresh.cells:
             if "outputs" not in cell:
                 cell.source = next(texts)  # here every link leads somewhere
         files[path] = f"{nbformat.writes(fresh)}\n".encode()
     replace_all(files)
-    notes += [
-        "The outputs stored in notebooks/ are fresh. Read the changes before you commit them."
-    ]
-    print("\n".join(notes))
+    last = "The outputs stored in notebooks/ are fresh. Read the changes before you commit them."
+    print(*notes, last, sep="\n")
+
+
+def _make_scenario(file: Path, **how: Any) -> None:
+    """Build into the folder of the file's name. Files of one name share it, so it notes whose."""
+    folder, name = Path("build", file.stem), os.path.relpath(os.path.realpath(file))
+    scenario, origin = load(file)
+    results, note = results_in(folder), folder / ".scenario"
+    owner = os.fsdecode(note.read_bytes()) if note.exists() else "an earlier build"
+    if results.entries and owner != name:
+        print(f"{folder} holds the results of {owner}. Those of {name} replace them.", flush=True)
+    build(results, scenario, origin=origin, **how)
+    note.write_bytes(os.fsencode(name))
 
 
 def _make(refresh: bool, only: Sequence[str] = ()) -> None:
@@ -90,8 +100,7 @@ def _make(refresh: bool, only: Sequence[str] = ()) -> None:
         raise BuildError("make refresh stores the paper's outputs: leave SCENARIO out")
     if file:
         path = Path(os.path.expanduser(file))
-        (scenario, origin), results = load(path), results_in(Path("build", path.stem))
-        build(results, scenario, origin=origin, only=only, jobs=jobs, timeout=timeout, force=force)
+        _make_scenario(path, only=only, jobs=jobs, timeout=timeout, force=force)
         return
     results = Results(Path("figures"), Path("build", "notebooks"))
     lessons = to_build(None) if refresh else []

@@ -37,10 +37,10 @@ def replace_all(contents: Mapping[Path, bytes | None]) -> None:
                 _hidden(name, "new").unlink()
         if not isinstance(error, OSError):
             raise
-        advice = " If a program has it open, close it." * isinstance(error, PermissionError)
-        raise BuildError(
-            f"cannot replace {path}: {error.strerror}.{advice}\nThe last good results are kept."
-        ) from None
+        problem = f"cannot replace {path}: {error.strerror}."
+        if isinstance(error, PermissionError):
+            problem += " If a program has it open, close it."
+        raise BuildError(f"{problem}\nThe last good results are kept.") from None
     for path in contents:
         with suppress(OSError):
             _hidden(path, "old").unlink()

@@ -1,16 +1,19 @@
 """The folders that a build writes, and its record of what it put there."""
 
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+from filelock import FileLock, Timeout
 
 from psq.build import BuildError
 from psq.build.replace import replace_all
 from psq.build.sources import NOTEBOOKS, cells, digest
 
-RECORD = "build.json"
+RECORD, LOCK = "build.json", ".lock"
 
 
 @dataclass(frozen=True)
@@ -33,10 +36,13 @@ class Results:
 
     def __init__(self, figures: Path, notebooks: Path) -> None:
         self.figures, self.notebooks = figures, notebooks
+        self._read()
+
+    def _read(self) -> None:
         self.settings: dict[str, Any] = {}
         self.entries: dict[str, dict[str, Any]] = {}
         try:
-            record = json.loads((notebooks / RECORD).read_bytes())
+            record = json.loads((self.notebooks / RECORD).read_bytes())
             entries = {name: self._checked(name, e) for name, e in record.pop("notebooks").items()}
             self.settings, self.entries = record, entries
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
@@ -48,6 +54,20 @@ class Results:
         if any(Path(file).name != file for file in [name, *entry["files"].keys()]):
             raise ValueError(name)
         return {key: entry[key] for key in ("fingerprint", "cells", "files", "summary")}
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Make the folders, and keep other builds out. The system frees a killed build's lock."""
+        for folder in (self.figures, self.notebooks):
+            folder.mkdir(parents=True, exist_ok=True)
+        try:
+            with FileLock(self.notebooks / LOCK, timeout=0):
+                self._read()  # another build may just have ended
+                yield
+        except Timeout:
+            raise BuildError(
+                f"another build is writing to {self.figures}. Run this one when that has ended."
+            ) from None
 
     def _is_ours(self, name: str) -> bool:
         """Return whether a notebook's cells are as they were built, or as psq ships them."""
@@ -63,11 +83,9 @@ class Results:
         for name in sorted({*names, *self.entries}.difference(spared)):
             path = self.notebooks / name
             if path.exists() and not self._is_ours(name):
-                how = (
-                    "has been changed since it was built"
-                    if name in self.entries
-                    else "is not from this build"
-                )
+                how = "is not from this build"
+                if name in self.entries:
+                    how = "has been changed since it was built"
                 raise BuildError(
                     f"{path} {how}, and will not be overwritten. "
                     "Move or delete it, or build into another folder."

@@ -55,10 +55,8 @@ def digest(content: bytes) -> str:
 def cells(notebook: Path | bytes) -> list[tuple[str, str]] | None:
     """Return the kind and text of each cell, which running a notebook does not change."""
     try:
-        found = json.loads(notebook.read_bytes() if isinstance(notebook, Path) else notebook)[
-            "cells"
-        ]
-        return [(cell["cell_type"], "".join(cell["source"])) for cell in found]
+        found = json.loads(notebook.read_bytes() if isinstance(notebook, Path) else notebook)
+        return [(cell["cell_type"], "".join(cell["source"])) for cell in found["cells"]]
     except (OSError, ValueError, KeyError, TypeError):
         return None
 
