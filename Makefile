@@ -32,16 +32,24 @@ unexport PYTHON
 ready = check-python $(addprefix check-,$(1))
 else
 export PSQ_PYTHON := .venv/bin/python
-ready = .venv/.base $(addprefix .venv/.,$(filter-out lab test,$(1)))
+ready = $(filter-out $(INSTALLED),$(addprefix .venv/.,base $(filter-out lab test,$(1)))) check-python
 # A .venv is made again if its Python has gone, or if we set it up for another Python or folder.
-STALE := $(shell test ! -d .venv || { .venv/bin/python -c '' && { test ! -e .venv/.base || { \
-	.venv/bin/python -c 'import pip' && { ! grep -q '^command' .venv/pyvenv.cfg || \
+STALE := $(shell test ! -d .venv || { .venv/bin/python -I -c '' && { test ! -e .venv/.base || { \
+	.venv/bin/python -I -c 'import pip' && { ! grep -q '^command' .venv/pyvenv.cfg || \
 	grep -qF " $$(cd .venv && pwd -P)" .venv/pyvenv.cfg; }; }; }; } 2>/dev/null || echo new-venv)
+# What is installed and current is no prerequisite at all, or -B would run pip again.
+INSTALLED := $(if $(STALE),,$(shell for stamp in $(addprefix .venv/.,base $(EXTRAS)); do \
+	newer=$$(find pyproject.toml constraints.txt .venv/.base -newer $$stamp 2>/dev/null) && \
+	test -z "$$newer" && echo $$stamp; done))
 endif
 RUN = "$$PSQ_PYTHON" -m
 PINNED = .venv/bin/python -c 'import sys; sys.exit(sys.version_info >= (3, 16))'
-INSTALL = .venv/bin/python -m pip install --quiet --disable-pip-version-check \
+# The user's settings tell pip where to download from, but these flags say where to install.
+PIP = PYTHONPATH= .venv/bin/python -I -m pip --python .venv/bin/python install \
+	--no-user --target= --root=/ --prefix="$$PWD/.venv" --quiet --disable-pip-version-check \
 	$$($(PINNED) && echo -c constraints.txt || echo --only-binary=:all:)
+# An isolated build would fetch hatchling with a second pip, which does not get those flags.
+INSTALL = $(PIP) hatchling && $(PIP) --no-build-isolation
 NEW_ENOUGH = python3 -c 'import sys; sys.exit("psq needs Python 3.11 or later as python3" if sys.version_info < (3, 11) else 0)'
 
 # What the tools would keep in an unwritable home folder goes to build/.
@@ -61,6 +69,26 @@ PLAIN = IPYTHONDIR="$$PWD/build/.ipython" MATPLOTLIBRC="$$PWD/psq/display/psq.mp
 # Only our own files are tested: a reader's, in notebooks/ or here, are no fault.
 LESSONS = $(shell sed -n 's|^\([[:alnum:]][^:]*\):.*|notebooks/\1.ipynb|p' notebooks/lessons.yml)
 OURS = psq tests docs $(LESSONS)
+# Follows ruff or mypy, and forgives its complaints if the packages are not the pinned ones.
+UNLESS_UNPINNED = || $(RUN) tests.unpinned
+
+# Python looks in the working folder first, so a student's queue.py there hides the real queue.
+# This program names such files. It cannot be part of psq, whose own imports they would break.
+define PSQ_FIND_HIDING
+import os, pkgutil, sys
+elsewhere = [path for path in sys.path if os.path.realpath(path) != os.getcwd()]
+taken = {module.name for module in pkgutil.iter_modules(elsewhere)} | {"psq"}
+taken -= {"test", "tests"}  # no library imports these
+hiding = []
+for folder in sys.argv[1:]:
+    for module in pkgutil.iter_modules([folder]):
+        path = os.path.relpath(os.path.join(folder, module.name))
+        if module.name in taken and path != "psq":
+            hiding.append(path + ("/" if module.ispkg else ".py"))
+if hiding:
+    sys.exit(f"psq: rename {', '.join(hiding)}: Python, or a library, has a module of that name.")
+endef
+export PSQ_FIND_HIDING
 
 all: $(call ready,)  ## rebuild figures/; with SCENARIO=shop.yml, build/shop/ instead
 	@$(RUN) psq.build.make
@@ -73,20 +101,20 @@ named-results: $(call ready,)
 
 test: $(call ready,test)  ## the stored notebooks, ruff, mypy, pytest and nbval
 	$(RUN) pytest -q -rN tests/test_stored.py
-	$(RUN) ruff check $(OURS)
-	$(RUN) ruff format --check $(OURS)
+	$(RUN) ruff check $(OURS) $(UNLESS_UNPINNED)
+	$(RUN) ruff format --check $(OURS) $(UNLESS_UNPINNED)
 	@$(MAKE) --no-print-directory -j2 test-code test-lessons
 
 # These two run side by side, on a core each, so the second keeps its output until it ends.
 test-code:
 	$(KERNELS) OPENBLAS_NUM_THREADS=1 $(RUN) pytest -q -m "not replay" --ignore=tests/test_stored.py
 test-lessons:
-	@said=$$($(RUN) mypy 2>&1) || { printf '\nmypy:\n%s\n' "$$said"; exit 1; }
+	@said=$$($(RUN) mypy 2>&1) || { printf '\nmypy:\n%s\n' "$$said"; false; } $(UNLESS_UNPINNED)
 	@said=$$($(KERNELS) $(PLAIN) $(RUN) pytest -q -p no:cacheprovider --nbval --nbval-current-env \
 		--nbval-cell-timeout=120 $(LESSONS) 2>&1) || { printf '\nnbval:\n%s\n' "$$said"; \
 		echo "A lesson does not give its stored outputs. If you meant that, run: make refresh"; \
 		echo "Other versions than those of constraints.txt may also change a simulation's digits."; exit 1; }
-	@printf '\n%s\n' "mypy is content, and each lesson gives its stored outputs."
+	@printf '\n%s\n' "Each lesson gives its stored outputs."
 
 test-all: test  ## the same, then the slow replays: whole builds, second runs, released notebooks
 	$(KERNELS) $(RUN) pytest -q -m replay
@@ -117,8 +145,12 @@ help:  ## list the targets
 	@echo "Settings: PYTHON=python uses that environment, not .venv; TIMEOUT=seconds limits a cell;"
 	@echo "JOBS=1 runs one notebook at a time, not one on each core."
 
+# A build runs each lesson in a folder of its own. JupyterLab and the tests run them in notebooks/.
 check-python:
-	@"$$PSQ_PYTHON" -c 'import sys, importlib.util as u; sys.exit(0 if all(map(u.find_spec, ["numpy", "scipy", "yaml", "papermill"])) else sys.executable + " lacks what environment.yml lists. Leave PYTHON out to use .venv.")'
+	@"$$PSQ_PYTHON" -I -c "$$PSQ_FIND_HIDING" . $(if $(filter lab test%,$(MAKECMDGOALS)),notebooks)
+ifeq ($(origin PYTHON),command line)
+	@"$$PSQ_PYTHON" -c 'import sys, importlib.util as u; sys.exit(0 if all(map(u.find_spec, ["numpy", "scipy", "yaml", "papermill", "filelock"])) else sys.executable + " lacks what environment.yml lists. Leave PYTHON out to use .venv.")'
+endif
 
 $(addprefix check-,$(EXTRAS)): check-%: check-python
 	@$(RUN) psq.build.make require $*
@@ -130,7 +162,7 @@ new-venv:
 
 .venv/.base: pyproject.toml constraints.txt $(STALE)
 	@echo "Setting up .venv. This takes a minute or two, once."
-	@.venv/bin/python -m pip --version >/dev/null 2>&1 || { $(NEW_ENOUGH) && python3 -m venv .venv; }
+	@.venv/bin/python -I -c 'import pip' 2>/dev/null || { $(NEW_ENOUGH) && python3 -I -m venv .venv; }
 	@$(PINNED) || { echo "This Python is newer than constraints.txt, so it gets the newest wheels, untested."; \
 		echo "If that fails, delete .venv, and use Python 3.11 to 3.15 as python3."; }
 	@$(INSTALL) -e ".[lab,test]"

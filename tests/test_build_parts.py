@@ -1,8 +1,10 @@
 """The build's steps that need no kernel: parameters, the check against print, and make's own."""
 
 import os
+import re
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import nbformat
@@ -162,18 +164,73 @@ def test_a_file_that_a_viewer_holds_leaves_the_old_results_whole(tmp_path, monke
     assert contents(tmp_path).keys() == good.keys() - {"old.csv"} | {"new.csv"}
 
 
-@pytest.mark.parametrize("failing", ["", "ruff check", "mypy", "not replay", "nbval", "-m replay"])
-def test_make_test_all_fails_with_any_step_and_checks_only_our_files(checkout, failing):
-    """A script stands in for Python. It notes each command, and fails one of them."""
-    script, log = checkout.root / "python", checkout.root / "log"
-    fail = f'case "$*" in *"{failing}"*) echo why; exit 1; esac' if failing else ""
-    script.write_text(f'#!/bin/sh\necho "$*" >> log\n{fail}')
+def stand_in(checkout, *failing):
+    """Write a script to stand in for Python. It notes each command, and fails the named ones."""
+    cases = "|".join(f'*"{words}"*' for words in failing)
+    script = checkout.root / "python"
+    script.write_text(f'#!/bin/sh\necho "$*" >> log\ncase "$*" in {cases}) echo why; exit 1; esac')
     script.chmod(0o755)
+
+
+LINTERS = ["ruff check", "ruff format", "mypy"]
+
+
+@pytest.mark.parametrize("failing", ["", *LINTERS, "not replay", "nbval", "-m replay"])
+def test_make_test_all_fails_with_any_step_and_checks_only_our_files(checkout, failing):
+    log = checkout.root / "log"
+    stand_in(checkout, failing or "nothing", "tests.unpinned")
     checkout.write("03-b copy")
     checkout.finish(checkout.start("make", "PYTHON=./python", "test-all"), fails=bool(failing))
     assert ("why" in checkout.said) == bool(failing)
     assert "notebooks/03-b.ipynb" in log.read_text()
     assert "copy" not in log.read_text()
+
+
+@pytest.mark.parametrize("failing", [*LINTERS, "not replay", "nbval"])
+def test_without_the_pins_only_ruff_and_mypy_are_forgiven(checkout, failing):
+    stand_in(checkout, failing)
+    checkout.finish(checkout.start("make", "PYTHON=./python", "test"), fails=failing not in LINTERS)
+    assert "why" in checkout.said
+
+
+def test_only_an_installed_version_that_no_pin_names_is_unpinned(tmp_path):
+    def forgives(pins):
+        (tmp_path / "constraints.txt").write_text(pins)
+        command = [sys.executable, ROOT / "tests" / "unpinned.py"]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert done.stderr == ""
+        return done.returncode == 0
+
+    other = "numpy==1.0 ; python_version < '3'\n"
+    assert forgives(other)
+    assert not forgives(f"{other}NumPy=={np.__version__}\nnot-installed==1.0\n")
+
+
+@pytest.mark.parametrize(
+    ("target", "named"),
+    [
+        ("all", "numpy.py, queue.py, re/"),
+        ("lab", "numpy.py, queue.py, re/, notebooks/psq.py, notebooks/random.py"),
+        ("test", "numpy.py, queue.py, re/, notebooks/psq.py, notebooks/random.py"),
+    ],
+)
+def test_a_students_file_that_hides_a_module_is_named(checkout, target, named):
+    (checkout.root / "re").mkdir()
+    hiding = ["numpy", "queue", "re/__init__", "notebooks/psq", "notebooks/random"]
+    for name in [*hiding, "mine", "test", "notebooks/my_queue"]:
+        (checkout.root / f"{name}.py").write_text("1 / 0")
+    checkout.make(target, fails=True)
+    line, _from_make = checkout.said.splitlines()
+    assert line.startswith(f"psq: rename {named}: ")
+
+
+def test_a_build_reads_the_record_once_it_has_the_folder_to_itself(tmp_path):
+    first, second = Results(tmp_path, tmp_path), Results(tmp_path, tmp_path)
+    for results, name in [(first, "03.ipynb"), (second, "04.ipynb")]:
+        with results.locked():
+            made = Result(name, "", b'{"cells": []}', {}, {})
+            results.publish([made], ["03.ipynb", "04.ipynb"], {"built": "", "parameters": {}})
+    assert list(Results(tmp_path, tmp_path).entries) == ["03.ipynb", "04.ipynb"]
 
 
 def test_a_missing_extra_is_named(checkout):
@@ -214,5 +271,54 @@ def test_a_stale_venv_is_made_again(checkout, venv, fate):
         (venv / "bin" / "python").unlink()
         os.symlink(checkout.root / "gone", venv / "bin" / "python")
     checkout.finish(checkout.start("make", "-n"))
-    steps = ["rm -rf .venv", "-m venv .venv", "pip install"]
+    steps = ["rm -rf .venv", "-m venv .venv", "-m pip"]
     assert [step in checkout.said for step in steps] == [fate != "kept"] * 3
+
+
+def test_pip_runs_for_new_pins_or_extras_but_not_for_make_B_or_a_students_file(checkout, venv):
+    def installs(*arguments):
+        checkout.finish(checkout.start("make", "-n", *arguments))
+        return re.findall(r'-e "\.\[(.*)\]"', checkout.said)
+
+    (checkout.root / "pip.py").write_text("1 / 0")
+    (venv / ".base").touch()
+    assert installs("-B") == []
+    assert installs("site") == ["site"]
+    (venv / ".site").touch()
+    assert installs("-B", "site") == []
+    for stamp in (".base", ".site"):
+        os.utime(venv / stamp, (0, 0))  # older than the pins
+    assert installs("site") == ["lab,test", "site"]
+
+
+def wheel(folder, name, files):
+    about = f"{name}-1.dist-info"
+    with zipfile.ZipFile(folder / f"{name}-1-py3-none-any.whl", "w") as archive:
+        archive.writestr(f"{about}/METADATA", f"Metadata-Version: 2.1\nName: {name}\nVersion: 1")
+        archive.writestr(f"{about}/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true")
+        archive.writestr(f"{about}/RECORD", "")
+        for path, text in files.items():
+            archive.writestr(path, text)
+    return archive.filename
+
+
+@pytest.mark.replay
+def test_pips_settings_say_where_to_download_from_but_not_where_to_install(checkout, tmp_path):
+    """The real pip, with a folder of two tiny wheels: a stand-in for hatchling, and its product."""
+    product = wheel(tmp_path, "psq_companion", {"installed.py": ""})
+    backend = f"""import os, shutil
+def build_editable(folder, *_):
+    return os.path.basename(shutil.copy({product!r}, folder))"""
+    wheel(tmp_path, "hatchling", {"hatchling/__init__.py": "", "hatchling/build.py": backend})
+    stray = tmp_path / "stray"
+    where = {"user": "true"} | dict.fromkeys(["target", "prefix", "root", "python"], str(stray))
+    settings = where | {"no-index": "true", "find-links": tmp_path}
+    lines = [f"{name} = {value}" for name, value in settings.items()]
+    (tmp_path / "pip.conf").write_text("\n".join(["[global]", *lines]))
+    checkout.env = {name: value for name, value in checkout.env.items() if name[:4] != "PIP_"}
+    checkout.env |= {f"PIP_{name.upper()}": value for name, value in where.items()}
+    checkout.env["PIP_CONFIG_FILE"] = str(tmp_path / "pip.conf")
+    (checkout.root / "random.py").write_text("1 / 0")
+    checkout.finish(checkout.start("make", ".venv/.base"))
+    assert len(list(checkout.root.glob(".venv/lib/python3.*/site-packages/installed.py"))) == 1
+    assert not stray.exists()
