@@ -1,4 +1,4 @@
-# conda env create -f environment.yml && conda activate psq && make PYTHON=python
+# In the clone: conda env create -f environment.yml && conda activate psq && make PYTHON=python
 name: psq
 channels:
   - conda-forge
@@ -11,7 +11,7 @@ dependencies:
   - ipywidgets>=8.1
   - jupyter_client>=8.6
   - jupyter_core>=5.7
-  - matplotlib>=3.10
+  - matplotlib-base>=3.10  # matplotlib without Qt
   - nbformat>=5.10
   - numpy>=2.0
   - papermill>=2.6
@@ -29,3 +29,8 @@ dependencies:
   - ruff>=0.6
   - simpy>=4.1
   - types-pyyaml>=6.0
+  # make itself, and this clone as the package psq. The name psq on PyPI is someone else's.
+  - make
+  - pip
+  - pip:
+      - -e .

@@ -36,14 +36,17 @@ def test_links_lead_somewhere():
 
 
 def test_the_conda_environment_agrees_with_pyproject():
-    conda = yaml.safe_load((ROOT / "environment.yml").read_bytes())["dependencies"]
+    *conda, by_pip = yaml.safe_load((ROOT / "environment.yml").read_bytes())["dependencies"]
+    assert by_pip == {"pip": ["-e ."]}  # this clone, and never a package of its name
     wanted = [
         f"python{PROJECT['requires-python']}",
         *PROJECT["dependencies"],
         *EXTRAS["lab"],
         *EXTRAS["test"],
+        "make",
+        "pip",
     ]
-    assert {line.replace("_", "-") for line in conda} == set(wanted)
+    assert {line.replace("_", "-").replace("-base", "") for line in conda} == set(wanted)
 
 
 @pytest.mark.parametrize("python", ["3.11.0", "3.14.0", "3.15.0"])
