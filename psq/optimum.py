@@ -48,7 +48,7 @@ class Optimum:
 def cheapest(G: Array, thetas: Array, n_max: int) -> Optimum:
     """Return the least cell of G[n, k]. Of equal costs the smaller n wins, then the smaller θ."""
     n = int(np.argmax(G.min(axis=1) <= G.min() * (1 + TIE)))
-    k = np.lexsort((thetas, G[n]))[0]
+    k = np.where(G[n] <= G[n].min() * (1 + TIE), thetas, np.inf).argmin()
     return Optimum(n, float(thetas[k]), float(G[n, k]), at_limit=n == n_max)
 
 

@@ -2,19 +2,17 @@
 
 import math
 import sys
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
-from psq.arrays import Array
 from psq.checks import MAX_N
-from psq.economics import price
 from psq.model import Costs, OverloadError, Shop
-from psq.optimum import Optimum, cheapest, optimize
+from psq.nearby import Nearby
+from psq.optimum import Optimum, optimize
 from psq.scenario import Scenario, read_costs, read_shop
-from psq.solution import check_capacity, every_capacity, solve
+from psq.solution import check_capacity, solve
 
 # The values that the paper tries, in the order of Fig. 5's panels.
 PANELS = {
@@ -65,41 +63,35 @@ def _off_grid(shop: Shop, costs: Costs, best: Optimum, theta_max: float) -> floa
     return float(f"{found.theta:.4g}")  # the cost is flat here, so more digits would be noise
 
 
-def _point(scenario: Scenario, shop: Shop, costs: Costs, means: Callable[[Shop], Array]) -> Point:
-    thetas = scenario.thetas(2)
-    try:
-        check_capacity(shop, "n_max", scenario.n_max)
-    except OverloadError:
-        return Point(math.nan)
-    if shop.is_larger:
-        grid = np.array(thetas)
-        best, smooth = cheapest(price(means(shop), costs, grid), grid, scenario.n_max), math.nan
-    else:
-        best = optimize(shop, costs, thetas)
-        smooth = _off_grid(shop, costs, best, thetas[-1])
-
-    notes = []
-    if best.at_limit:
-        notes.append("n at its limit" + (": raise n_max" if shop.is_larger else ""))
-    if best.theta == thetas[-1]:
-        notes.append("theta at its limit: raise theta_max")
-    lost = solve(shop, best.n, best.theta).lost if shop.room else 0.0
-    return Point(math.nan, best.n, best.theta, best.cost, smooth, lost, "; ".join(notes))
-
-
 def sensitivity(scenario: Scenario, *, progress: bool = False) -> dict[str, list[Point]]:
     """Return Fig. 5's ten panels. θ is searched in steps of theta_step to twice theta_max.
 
-    n is searched in full, or up to n_max for a larger shop. Progress goes to standard error.
+    n is searched in full. A larger shop gets a local search instead, with n up to n_max, from the
+    scenario's own optimum. Progress goes to standard error.
     """
-
-    @cache  # the five panels of costs share one shop
-    def means(shop: Shop) -> Array:
-        return every_capacity(shop, scenario.n_max, np.array(scenario.thetas(2)))
+    thetas = scenario.thetas(2)
+    nearby = Nearby(np.array(thetas), scenario.n_max)
+    start = nearby.optimum(scenario.shop, scenario.costs) if scenario.shop.is_larger else None
 
     @cache  # every panel passes through the scenario itself
     def point(shop: Shop, costs: Costs) -> Point:
-        return _point(scenario, shop, costs, means)
+        try:
+            check_capacity(shop, "n_max", scenario.n_max)
+        except OverloadError:
+            return Point(math.nan)
+        if shop.is_larger:
+            best, smooth = nearby.optimum(shop, costs, start), math.nan
+        else:
+            best = optimize(shop, costs, thetas)
+            smooth = _off_grid(shop, costs, best, thetas[-1])
+
+        notes = []
+        if best.at_limit:
+            notes.append("n at its limit" + (": raise n_max" if shop.is_larger else ""))
+        if best.theta == thetas[-1]:
+            notes.append("theta at its limit: raise theta_max")
+        lost = solve(shop, best.n, best.theta).lost if shop.room else 0.0
+        return Point(math.nan, best.n, best.theta, best.cost, smooth, lost, "; ".join(notes))
 
     panels = {}
     for k, name in enumerate(PANELS, 1):

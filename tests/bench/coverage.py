@@ -27,7 +27,7 @@ def exponential(n, theta, **rates):
 
 # Each shop at a length that is too short, and at about the shortest that gets no warning.
 CASES = {
-    "the paper's, n = 5": (exponential(5, 0.25), 1000, 8000),
+    "the paper's, n = 5": (exponential(5, 0.25), 1000, 8001),
     "λ = 9, n = 5": (exponential(5, 0.25, lam=9), 4000, 36_001),
     "n = 50, θ = 0": (exponential(50, 0), 4000, 54_000),
     "n = 30, θ = 0, α = 11": (exponential(30, 0, alpha=11), 4000, 360_000),
