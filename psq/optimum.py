@@ -62,7 +62,7 @@ def _least_idle(shop: Shop) -> float:
     return 0.0 if shop.is_larger else max(0.0, min(shop.slack, 1 - shop.lam / shop.beta))
 
 
-def _worth_trying(shop: Shop, costs: Costs, thetas: Array, known: float) -> Array:
+def worth_trying(shop: Shop, costs: Costs, thetas: Array, known: float) -> Array:
     """Return, for each θ, the largest capacity that could still match a known cost."""
     with np.errstate(all="ignore"):  # a bound that does not apply is inf or NaN; fmin skips both
         by_price = known * (1 + TIE) / fridge_price(costs, thetas)
@@ -83,7 +83,7 @@ def _search(shop: Shop, costs: Costs, thetas: Array, n_max: int, known: float = 
     while True:
         G = np.vstack([G, np.full((n + 1 - len(G), len(thetas)), np.inf)])
         G[:, todo] = price(every_capacity(shop, n, thetas[todo]), costs, thetas[todo])
-        bound = np.minimum(_worth_trying(shop, costs, thetas, min(known, G.min())), n_max)
+        bound = np.minimum(worth_trying(shop, costs, thetas, min(known, G.min())), n_max)
         todo = bound > n
         if not todo.any():
             return G

@@ -8,7 +8,6 @@ import os
 from dataclasses import asdict, dataclass
 
 VARIABLE = "PSQ_ORIGIN"
-LONG_PERIOD = 5  # hours. From here on, a period with no unit was more likely meant in minutes.
 
 
 @dataclass(frozen=True)
@@ -22,15 +21,6 @@ class Origin:
     def to_json(self) -> str:
         """Return the text that a build puts in the variable, and in its fingerprints."""
         return json.dumps(asdict(self))
-
-    def period_warning(self, period: float) -> list[str]:
-        """Return a line if a `period` of that many hours looks like one meant in minutes."""
-        if not self.bare_period or period < LONG_PERIOD:
-            return []
-        return [
-            f"Warning: period: {period:g} means that each period lasts {period:g} hours. "
-            f"For minutes, write period: {period:g} min."
-        ]
 
 
 def origin() -> Origin | None:

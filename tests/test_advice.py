@@ -9,6 +9,7 @@ import pytest
 import psq
 from psq import Costs, Shop
 from psq.advice import advice, capacity_notes, describe, grid_notes, recommend, wider_optimum
+from psq.advice.grid import time_notes
 from psq.beyond import use_by
 from psq.optimum import Optimum, cheapest
 from psq.origin import VARIABLE, Origin
@@ -231,6 +232,23 @@ def test_a_fryer_with_two_servers_and_a_hold_time(given):
 def test_a_larger_shop_names_its_limit():
     text = " ".join(recommended(Scenario(Shop(lam=16, servers=2), theta=0.25, **SMALL)))
     assert re.search("n = 4 is the limit.*raise n_max", text)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "lower"),
+    [
+        (Scenario(), None),
+        (Scenario(Shop(80, 150, 300, 150, 300)), None),
+        (Scenario(Shop(lam=48, servers=6)), None),
+        (Scenario(Shop(lam=64, servers=8), n_max=10), None),
+        (Scenario(Shop(lam=64, servers=8)), "n_max, servers"),
+        (Scenario(Shop(lam=16, servers=2), n_max=200), "n_max, servers"),
+        (Scenario(Shop(lam=16, servers=2, room=700)), "room"),
+        (Scenario(Shop(800, 1500, 3000, 1500, 3000), Costs(h=0, d=0, kappa1=0)), "theta_step"),
+    ],
+)
+def test_a_shop_that_may_pass_the_time_limit_is_told_what_to_change(scenario, lower):
+    assert [lower in note for note in time_notes(scenario, 1800)] == ([True] if lower else [])
 
 
 def test_the_papers_panels():

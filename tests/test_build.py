@@ -417,6 +417,8 @@ def test_only_a_scenarios_kernels_know_an_origin(checkout):
     day.write_text("theta: 0\narrivals: 3 4\nperiod: 30")
     checkout.make("plan", "SCENARIO=day.yml")
     assert checkout.said.index("write period: 30 min") < checkout.said.index("[1/1]")
+    day_read = "The day has 2 periods of 30 h, from 08:00 on day 1 to 20:00 on day 3, and 7 custom"
+    assert checkout.said.index(day_read) < checkout.said.index("[1/1]")
     meant = Origin("day.yml", ("theta", "arrivals", "period"), bare_period=True)
     assert (checkout.root / "build/day/figures/origin").read_text() == repr(meant)
     assert "day.yml" not in (checkout.root / "build/day/notebooks/build.json").read_text()

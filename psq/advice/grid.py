@@ -1,9 +1,11 @@
-"""Whether a scenario's table was large enough, and fine enough, to hold the optimum."""
+"""Whether a scenario's table was large and fine enough to hold the optimum, and not too slow."""
 
 import numpy as np
 
 from psq.advice.words import money
-from psq.optimum import TIE, Optimum, optimize
+from psq.beyond.larger import column_seconds
+from psq.checks import MAX_N
+from psq.optimum import TIE, Optimum, optimize, worth_trying
 from psq.scenario import Scenario
 
 COARSE = 0.01  # a saving between two columns that is worth a finer grid
@@ -78,3 +80,17 @@ def grid_notes(scenario: Scenario, best: Optimum, wider: Optimum) -> list[str]:
     if wider.cost < best.cost * (1 - COARSE):
         notes.append(f"A cheaper choice lies between two columns: {found}. Lower theta_step.")
     return notes
+
+
+def time_notes(scenario: Scenario, limit: float) -> list[str]:
+    """Return what to lower if Fig. 5, the longest step, might take over `limit` seconds."""
+    shop, costs, thetas = scenario.shop, scenario.costs, np.array(scenario.thetas(2))
+    if shop.is_larger:  # at worst, the whole table of each of 26 shops
+        seconds = 26 * len(thetas) * column_seconds(shop, scenario.n_max)
+        mend = "Lower n_max, servers or room, or raise theta_step"
+    else:  # 46 searches of a few solves for each θ, in shops up to ten times as dear
+        dearest = 10 * optimize(shop, costs, [0], n_max=0).cost
+        seconds = 7e-8 * (np.fmin(worth_trying(shop, costs, thetas[1:], dearest), MAX_N) ** 3).sum()
+        mend = "Raise theta_step, or give kappa1 or h a price"
+    warning = f"Warning: Fig. 5 may pass the limit of {limit} s for a cell. {mend}; or set TIMEOUT."
+    return [warning] if seconds > limit else []

@@ -58,13 +58,24 @@ def transitions(shop: Shop, n: int, theta: float, x: States) -> Iterator[tuple[A
         yield rate * refuses, [customers, 0, +starts, stage2]
 
 
-def require_solvable(shop: Shop, name: str, n: int) -> None:
-    """Refuse, by counting alone, a chain that is too large or too near to saturation."""
+def _size(shop: Shop, n: int) -> tuple[int, int]:
+    """Return the states that are solved together, and how many of them make one level."""
     top = shop.room or shop.servers + 1
     busy = min(shop.servers, top)
     phases = comb(busy + 2, 2) * (n + 1)
-    states = comb(busy + 3, 3) * (n + 1) + (top - busy) * phases
-    most = MAX_STATES if busy < 4 else MAX_STATES_MANY
+    return comb(busy + 3, 3) * (n + 1) + (top - busy) * phases, phases
+
+
+def column_seconds(shop: Shop, n_max: int) -> float:
+    """Return roughly how long `every_capacity` takes for one θ, by a fit to measured times."""
+    states, phases = _size(shop, n_max)
+    return 1e-6 * states * phases + 2e-3 * n_max + (0 if shop.room else 6e-9 * phases**3)
+
+
+def require_solvable(shop: Shop, name: str, n: int) -> None:
+    """Refuse, by counting alone, a chain that is too large or too near to saturation."""
+    states, phases = _size(shop, n)
+    most = MAX_STATES if min(shop.servers, shop.room or 4) < 4 else MAX_STATES_MANY
     if states > most or phases > MAX_PHASES:
         raise ValueError(
             f"servers = {shown(shop.servers)}, room = {shown(shop.room)} and {name} = {n} give "

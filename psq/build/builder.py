@@ -13,6 +13,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from psq.advice.clock import as_read
+from psq.advice.grid import time_notes
 from psq.build import BuildError, printed, sources
 from psq.build.lesson import Lesson, listed, to_build
 from psq.build.parameters import last_cell
@@ -23,8 +25,9 @@ from psq.scenario import Scenario
 PAPER_TIMEOUT, SCENARIO_TIMEOUT = 120, 1800  # seconds for one cell
 
 
-def _say(line: str) -> None:
-    print(f"{line}\n", end="", flush=True)  # one write, so that threads do not mix their lines
+def _say(*lines: str) -> None:
+    """Print in one write, so that threads do not mix their lines."""
+    print("".join(f"{line}\n" for line in lines), end="", flush=True)
 
 
 @contextmanager
@@ -145,9 +148,11 @@ def build(
     _say_what_is_left_out(lessons, scenario)
     if scenario and scenario.overload and not only:
         _say(scenario.overload)
-    if scenario and origin:
-        for line in origin.period_warning(scenario.period):
-            _say(line)
+    timeout = timeout or (SCENARIO_TIMEOUT if scenario else PAPER_TIMEOUT)
+    if scenario and scenario.arrivals:
+        _say(*as_read(scenario.arrivals, scenario.period, scenario.starts, origin))
+    if scenario and any(name.startswith(sources.SCENARIO_NOTEBOOKS) for name in chosen):
+        _say(*time_notes(scenario, timeout))
 
     shared = json.dumps([settings, names, sources.package(), origin and origin.to_json()])
     todo = [(lesson, sources.digest(f"{shared}{lesson.text}".encode())) for lesson in lessons]
@@ -159,7 +164,6 @@ def build(
         if todo:
             before = set(results.entries)
             publish = partial(results.publish, names=names, settings=settings, spared=spared)
-            timeout = timeout or (SCENARIO_TIMEOUT if scenario else PAPER_TIMEOUT)
             _run_all(todo, names, origin, publish, jobs or cores(), timeout)
             _say(f"Ran {len(todo)} of {len(names)} notebooks in {time.monotonic() - start:.0f} s.")
             if only and (gone := sorted(before - set(results.entries))):
@@ -168,4 +172,4 @@ def build(
             _say(f"Up to date: {', '.join(only)}." if only else "Everything is up to date.")
     where = f"Tables and figures are in {results.figures}, notebooks in {results.notebooks}."
     advice = results.said("advice", chosen)[-1:]  # a day's comes last
-    _say("\n".join([where, *advice] if scenario else [*results.said("verdict", chosen), where]))
+    _say(*([where, *advice] if scenario else [*results.said("verdict", chosen), where]))
