@@ -84,6 +84,8 @@ def test_a_slow_server_has_a_plain_fridge_as_empty_places_are_charged():  # less
 def test_a_quick_servers_last_place_saves_less_and_wastes_more():  # lesson 05, (c) and Exercise 1
     slower, quick = (one_more_place(psq.Shop(alpha=a), psq.Costs(), 4, 0.2) for a in (25, 50))
     assert slower["waiting"] < quick["waiting"] < 0 < slower["spoilage"] < quick["spoilage"]
+    dearer_stock = sum(quick[part] - slower[part] for part in ("holding", "spoilage"))
+    assert quick["waiting"] - slower["waiting"] > dearer_stock  # lesson 06: the larger cause
     assert 0.9 < quick["holding"] / psq.Costs().h < 1.1  # about one more PS on the shelf
 
 

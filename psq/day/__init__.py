@@ -8,7 +8,7 @@ Contents
 solve
     A plan's exact cost, and its course through the day.
 optimize
-    The best plan, and a cost that no rule can beat.
+    The best plan, and a cost that no rule for making PSs can beat.
 simulate
     Days whose times need not be exponential, such as with a fixed shelf life.
 

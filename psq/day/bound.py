@@ -1,4 +1,4 @@
-"""The best rule of any kind, for a fridge of one size. No plan costs less.
+"""The best rule for when idle servers make PSs, in a fridge of one size. No plan costs less.
 
 Every state decides at every instant whether to make a PS. With V the cost to come, t the time
 left, r the cost rate and Q the generator without production:

@@ -29,7 +29,7 @@ LEAST_N_MAX = 10  # a day on which a fridge of this size is too much work is ref
 
 @dataclass(frozen=True)
 class Plan:
-    """The best plan that `psq.day.optimize` found, and a cost that no rule can beat.
+    """The best plan that `psq.day.optimize` found, and a bound on its cost.
 
     Attributes
     ----------
@@ -38,7 +38,8 @@ class Plan:
     cost : float
         The plan's mean cost for the whole day.
     bound : float
-        No rule costs less, not even one that watches the queue. But see `bound_up_to`.
+        No rule for when idle servers make PSs costs less, not even one that watches the queue.
+        But see `bound_up_to`.
     at_limit : bool
         Whether the plan's highest target is `n_max`.
     n_max : int
@@ -207,7 +208,7 @@ def optimize(
     period: float = 1.0,
     n_max: int | None = None,
 ) -> Plan:
-    """Return the target to hold in each period, its cost, and a cost that no rule can beat.
+    """Return the target to hold in each period, its cost, and a bound on any plan's cost.
 
     This goes beyond the paper: it is section 5.1's question, for a day as `solve` defines it.
     The search is local, so the bound says how much it can have missed. Of equal costs the lower
