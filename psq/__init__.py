@@ -36,5 +36,5 @@ from psq.model import Costs, Shop
 from psq.optimum import optimize
 from psq.solution import solve
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["Costs", "Shop", "cost_table", "day", "optimize", "simulate", "solve"]

@@ -301,8 +301,9 @@ def test_a_users_notebook_is_not_overwritten(checkout):
     [
         ("results-0.1.json", "--set=lam=7"),
         ("results-v2.json", f"--scenario={ROOT / 'tests/data/scenario-v2.yml'}"),
+        ("results-0.2.json", f"--scenario={ROOT / 'tests/data/scenario-0.2.yml'}"),
     ],
-    ids=["format 1", "format 2"],
+    ids=["3b1fcec", "bafb8b3", "7b5c297"],
 )
 @pytest.mark.replay
 def test_results_of_an_earlier_release_are_rebuilt_in_place(checkout, sample, shop):

@@ -100,6 +100,13 @@ def test_a_file_of_the_second_release_opens_whole():
     assert load_scenario(ROOT / "tests" / "data" / "scenario-v2.yml") == meant
 
 
+def test_a_file_of_the_third_release_opens_whole():
+    shop = Shop(26.5, 60, 120, 60, 120, servers=3, room=9)
+    day = {"arrivals": [0, 6.5, 12, 8], "period": 1 / 3, "starts": "07:40"}
+    meant = Scenario(shop, Costs(12, 0, 0.8, 0), n_max=10, shelf_life=0.5, **day)
+    assert load_scenario(ROOT / "tests" / "data" / "scenario-0.2.yml") == meant
+
+
 SATURDAY = (3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0)
 
 
