@@ -20,6 +20,7 @@ BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 LAPTOP = {"width": 1366, "height": 700}
 PHONE = {"viewport": {"width": 390, "height": 660}, "has_touch": True, "is_mobile": True}
+SIDEWAYS = PHONE | {"viewport": {"width": 640, "height": 360}}
 expect.set_options(timeout=60_000)
 
 
@@ -95,6 +96,23 @@ def handle(page, name):
 
 def box(page, name):
     return page.locator(f".psq-slider[data-name={name}]").get_by_role("textbox")
+
+
+def too_faint(page):
+    """Return the texts of a widget whose contrast with its paper is below WCAG's 4.5."""
+    return page.locator(".psq > *").last.evaluate(
+        """root => {
+          const luminance = (colour) => [0.2126, 0.7152, 0.0722].reduce((sum, weight, k) =>
+            sum + weight * ((colour.match(/\\d+/g)[k] / 255 + 0.055) / 1.055) ** 2.4, 0.05);
+          const paper = luminance(getComputedStyle(root).backgroundColor);
+          const faint = (node) => {
+            const ink = luminance(getComputedStyle(node)[node.matches("text") ? "fill" : "color"]);
+            return node.firstChild?.data?.trim() && Math.max(ink / paper, paper / ink) < 4.5;
+          };
+          const all = [...root.querySelectorAll(":not(button)")];
+          return all.filter(faint).map((e) => e.textContent);
+        }"""
+    )
 
 
 def enter(page, name, text):

@@ -111,7 +111,7 @@ def test_a_typed_number_means_what_it_means_in_a_scenario(run, text):
         ("loadText({...x, lam: 10.004}, limits)", "1.0004"),
         ("loadText({...x, lam: 10}, limits)", "1"),
         (
-            "overload({...x, lam: 10, gamma: 14.9999}, limits)[2].split(',')[0]",
+            "overload({...x, lam: 10, gamma: 14.9999}, limits)[3].split(',')[0]",
             "Bring λ below 9.999",
         ),
     ],

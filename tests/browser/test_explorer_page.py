@@ -11,7 +11,16 @@ import psq
 from psq.display import still
 from psq.display.explorer import PAPER, RANGES, Explorer
 from psq.scenario import read_costs, read_shop
-from tests.browser.conftest import LAPTOP, PHONE, box, enter, explorer_page, handle
+from tests.browser.conftest import (
+    LAPTOP,
+    PHONE,
+    SIDEWAYS,
+    box,
+    enter,
+    explorer_page,
+    handle,
+    too_faint,
+)
 from tests.conftest import load_scenario
 
 
@@ -166,7 +175,11 @@ def test_extreme_values_give_an_answer_or_a_reason(visit):
 def test_overload_and_the_two_buttons(visit):
     page = visit("?lam=12")
     trouble, notice = page.locator(".psq-trouble"), page.locator(".psq-notice")
-    for words in ("load is 1.200", "of 6 minutes", "72.0 minutes of work", "Bring λ below 10,"):
+    assert "load is 1.200" in trouble.inner_text()
+    assert not re.search("γ|rush", trouble.inner_text())  # a lesson asks for the cause and the cure
+    trouble.get_by_text("what would help").press("Enter")
+    enter(page, "alpha", "15.0")  # a redraw leaves the fold open
+    for words in ("of 6 minutes", "72.0 minutes of work", "Bring λ below 10,"):
         assert words in trouble.inner_text()
     assert not page.get_by_role("img").count()
     jump = page.get_by_role("button", name="Jump to the optimum")
@@ -289,10 +302,11 @@ def test_a_bad_address_is_named_as_text(visit):
     assert_shows(page, lam=9)
 
 
-def test_on_a_phone_the_picture_is_in_sight_of_every_slider(visit):
-    page = visit(**PHONE)
+@pytest.mark.parametrize("phone", [PHONE, SIDEWAYS])
+def test_on_a_phone_the_picture_is_in_sight_of_every_slider(visit, phone):
+    page = visit(**phone)
     touch = page.context.new_cdp_session(page)
-    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    assert page.evaluate("document.documentElement.scrollWidth") == phone["viewport"]["width"]
     for name in PAPER:
         handle(page, name).evaluate("input => input.scrollIntoView({block: 'end'})")
         before, at = page.locator("polyline").get_attribute("points"), handle(page, name)
@@ -317,5 +331,7 @@ def test_dark_mode(visit):
         return np.mean([int(part) for part in re.findall(r"\d+", rgb)])
 
     assert brightness(".psq-words", "color") < 60 < brightness(".psq-explorer", "backgroundColor")
+    assert too_faint(page) == []
     page.evaluate("document.documentElement.dataset.theme = 'dark'")
+    assert too_faint(page) == []
     assert brightness(".psq-words", "color") > 60 > brightness(".psq-explorer", "backgroundColor")

@@ -89,6 +89,10 @@ def test_the_explorer_fits_the_window_and_takes_the_keys(run_notebook):
     )
     expect(explorer).to_have_css("color-scheme", "dark")
 
+    page.set_viewport_size({"width": 1000, "height": 520})
+    handle(page, "kappa2").evaluate("input => input.scrollIntoView({block: 'end'})")
+    expect(page.locator(".psq-curve")).to_be_in_viewport(ratio=0.99)
+
 
 def test_the_explorer_and_python_follow_each_other(run_notebook):
     page = run_notebook("explorer.ipynb", EXPLORER)

@@ -82,7 +82,7 @@ function loadText(s, limits, times = 1, places = 3) {
   return load(s) < 1e300 ? apart(times * load(s), times, places) : "over 1e300";
 }
 
-// Why an unstable shop has no results: a heading, and two paragraphs.
+// Why an unstable shop has no results: a heading, what happens, the cause and the cure.
 function overload(s, limits) {
   const most = 1 / (1 / s.gamma + 1 / s.delta), minutes = 60 / most;
   finite([minutes, 60 * load(s)]);
@@ -90,9 +90,10 @@ function overload(s, limits) {
   const safe = dustless(Math.floor(dustless(most / unit)) * unit); // rounded down, so it holds
   return [
     `The shop is unstable: its load is ${loadText(s, limits)}`,
+    "The queue grows without end, so there are no long-run averages to show.",
     "In a long rush the shelf runs out, and each customer takes a full service of " +
       `${Number(minutes.toPrecision(4))} minutes. At ${s.lam} customers an hour, that is ` +
-      `${loadText(s, limits, 60, 1)} minutes of work an hour, so the queue grows without end.`,
+      `${loadText(s, limits, 60, 1)} minutes of work an hour, and the server never catches up.`,
     `Bring λ below ${safe}, or raise γ or δ. No α, β, n or θ can help (Theorem 1).`,
   ];
 }

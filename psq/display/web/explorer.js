@@ -14,8 +14,12 @@ function explorer(root, setup, start, changed) {
   const pictures = part("pictures", "div", {}, curve, parts, states, trouble);
   trouble.setAttribute("role", "status");
 
-  function explain([heading, ...lines]) {
-    trouble.replaceChildren(element("strong", {}, heading), ...paragraphs(lines));
+  // Lessons ask what would rescue a shop, so the answer waits in a fold. That stays as it was left.
+  const why = element("div"), fold = element("details", {}, element("summary", {}, "Why, and what would help?"), why);
+
+  function explain(heading, line, ...reasons) {
+    why.replaceChildren(...paragraphs(reasons));
+    trouble.replaceChildren(element("strong", {}, heading), element("p", {}, line), reasons.length ? fold : "");
   }
 
   function draw() {
@@ -25,10 +29,7 @@ function explorer(root, setup, start, changed) {
     gauge.textContent = `load ${loadText(s, limits)}`;
     gauge.classList.toggle("psq-over", !isStable(s, limits));
     try {
-      if (!isStable(s, limits)) {
-        words.append(...paragraphs(["An unstable shop has no long-run averages."]));
-        return explain(overload(s, limits));
-      }
+      if (!isStable(s, limits)) return explain(...overload(s, limits));
       const view = snapshot(s, limits);
       curve.innerHTML = curvePicture(view, controls.find((c) => c.name === "n").label);
       parts.innerHTML = partsPicture(view);
@@ -36,7 +37,7 @@ function explorer(root, setup, start, changed) {
       words.append(...paragraphs(inWords(view, limits)));
     } catch (error) {
       for (const node of [curve, parts, states]) node.replaceChildren();
-      explain(["This shop cannot be solved", error.message]);
+      explain("This shop cannot be solved", error.message);
       if (!(error instanceof RangeError)) throw error;
     }
   }
@@ -90,17 +91,10 @@ function explorer(root, setup, start, changed) {
   const command = part("command", "span", {}, "make SCENARIO=shop.yml");
   const use = element("p", {}, "Save it in the project's folder, then run ", command, ".");
   const summary = element("summary", {}, "This shop and its costs, as a scenario file");
-  root.append(
-    part(
-      "explorer",
-      "div",
-      {},
-      pictures,
-      part("controls", "div", {}, ...panels, part("buttons", "div", {}, ...buttons), notice),
-      words,
-      part("scenario", "div", {}, element("details", {}, summary, file, use), button("Download shop.yml", download)),
-    ),
-  );
+  const inputs = part("controls", "div", {}, ...panels, part("buttons", "div", {}, ...buttons), notice);
+  const board = part("board", "div", {}, part("answer", "div", {}, pictures, words), inputs);
+  const scenario = part("scenario", "div", {}, element("details", {}, summary, file, use), button("Download shop.yml", download));
+  root.append(part("explorer", "div", {}, board, scenario));
 
   function follow(values, dropTyping = false) {
     if (dropTyping) for (const { revert } of Object.values(sliders)) revert();
