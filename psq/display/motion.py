@@ -109,7 +109,8 @@ def _still(shop: Shop, n: int, theta: float) -> tuple[Figure, str]:
     grid.scatter(min(level, TOP), row, 150, "#FFC933", ec="black")
     grid.set(title=f"State ({level}, {phase})", xlabel="Customers i", ylabel="PSs j")
     grid.set_xticks(range(TOP + 1), [*map(str, range(TOP)), f"{TOP}+"])
-    grid.set_yticks(range(n + 2), phases(n))
+    grid.set_yticks(range(1, n + 2), map(str, range(n + 1)))
+    grid.secondary_yaxis("right").set_ticks([0, 1], phases(0))  # an empty shop is in neither
     grid.margins(0.1)
 
     means = {at[2]: at[3] for at in path if at[2] <= arrivals}
@@ -120,7 +121,7 @@ def _still(shop: Shop, n: int, theta: float) -> tuple[Figure, str]:
         L = solve(shop, n, theta).L
         chart.axhline(L, color=ORANGE, ls="--", lw=1.2, label=f"exact L {L:.3f}")
         ending = f"comes to {mean:.3f}, beside the exact L of {L:.3f}"
-    chart.set(xlabel="Arrivals so far", ylabel="Mean customers", ylim=(0, None))
+    chart.set(xlabel="Arrivals (log scale)", ylabel="Mean customers", ylim=(0, None))
     chart.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderpad=0, borderaxespad=0.3)
     return figure, (
         f"The counter with its queue and its shelf, and the state ({level}, {phase}) lit on the "

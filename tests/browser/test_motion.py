@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 import psq
 from psq.blocks import generator
 from psq.display.motion import SCRIPT, Motion
-from tests.browser.conftest import LAPTOP, PHONE, box, enter, handle, page_of
+from tests.browser.conftest import LAPTOP, PHONE, SIDEWAYS, box, enter, handle, page_of, too_faint
 
 SEEDED = """{
   let x = 1; // a Lehmer generator, so that a run is the same each time
@@ -99,10 +99,10 @@ def test_it_starts_paused_and_each_step_shows_one_state_everywhere(visit):
           root.querySelectorAll("button")[1].click();
           const all = (selector) => [...root.querySelectorAll(selector)], [lit] = all(".psq-lit");
           const tick = (axis, selector) => all(`.psq-chain ${selector}`).find(
-            (text) => text.getAttribute(axis) === lit.getAttribute(`c${axis}`)).textContent;
+            (text) => text.getAttribute(axis) === lit.getAttribute(`c${axis}`))?.textContent;
           return [
             ...[".psq-news", ".psq-task"].map((selector) => all(selector)[0].textContent),
-            [tick("x", "text[x]"), tick("y", ".psq-end")],
+            [tick("x", "text[x]"), tick("y", ".psq-end"), tick("y", "text[x]")],
             all("[class^=psq-coat]:not(.psq-gone)").length,
             all(".psq-vacant").length,
             all(".psq-spoilt").length,
@@ -114,10 +114,11 @@ def test_it_starts_paused_and_each_step_shows_one_state_everywhere(visit):
         before, (i, j) = re.findall(r"\((\d+), (\w+)\)", news)
         assert before == state
         state, busy = (i, j), i != "0"
-        assert lit == [i if int(i) < 5 else "5+", "0₁" if j == "0" else j]
+        left, right = {"0": ("0", "0₁"), "0₁": ("0", j), "0₂": (None, j)}.get(j, (j, None))
+        assert lit == [i if int(i) < 5 else "5+", left, right]
         assert (people, vacant) == (min(int(i), 8), 3 - max(int(j[0]) - busy, 0))
         tasks = {"0₁": "stage 1", "0₂": "stage 2"} if busy else {"3": "the shelf is full"}
-        assert task.endswith(tasks.get(j, "Finishing a PS" if busy else "Making a PS"))
+        assert task.endswith(tasks.get(j, "a customer's PS" if busy else "for the shelf"))
         assert spoilt == ("spoils" in news)
         events.add(news.split(":")[0])
     assert len(events) == 6
@@ -166,10 +167,25 @@ def test_extreme_values_neither_freeze_it_nor_show_nonsense(visit):
     assert not re.search("NaN|Infinity|undefined", page.locator(".psq").inner_html())
 
 
-def test_a_phone_shows_all_of_it_at_once(visit):
-    page = visit(**PHONE)
+@pytest.mark.parametrize("phone", [PHONE, SIDEWAYS])
+def test_a_phone_shows_all_of_it_at_once_and_nothing_jumps(visit, phone):
+    page = visit(**phone)
     page.get_by_role("button", name="One step").tap()
     assert "(0, 0) →" in page.locator(".psq-news").inner_text()
-    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    assert page.evaluate("document.documentElement.scrollWidth") == phone["viewport"]["width"]
     for each in [*page.get_by_role("img").all(), box(page, "n")]:
         expect(each).to_be_in_viewport(ratio=0.99)
+    heights = """root => Array.from({ length: 60 }, () => {
+      root.querySelectorAll("button")[1].click();
+      return root.offsetHeight;
+    })"""
+    stable = page.locator(".psq-motion").evaluate(heights)
+    enter(page, "lam", "12")
+    assert len({*stable, *page.locator(".psq-motion").evaluate(heights)}) == 1
+
+
+def test_its_words_can_be_read_in_the_light_and_in_the_dark(visit):
+    page = visit()
+    for theme in ("light", "dark"):
+        page.evaluate(f"document.documentElement.dataset.theme = '{theme}'")
+        assert too_faint(page) == []

@@ -9,7 +9,7 @@ const stateName = ([i, j]) => `(${i}, ${i ? phaseName(j) : j})`;
 // `id` sets this grid's arrowheads apart from those of any other on the page.
 function gridPicture({ s, state, last }, id) {
   const across = scale(-0.45, TOP + 0.45), up = scale(s.n + 0.5, -1.5), radius = s.n > 5 ? 4 : 6;
-  const phases = list(s.n + 2, (k) => k - 1), names = phases.map(phaseName);
+  const phases = list(s.n + 2, (k) => k - 1);
   const states = list(TOP + 1, (i) => phases.map((j) => [i, j])).flat().slice(1); // no (0, 0₂)
   const same = (a, b) => a[0] === b[0] && a[1] === b[1];
   const heads = KINDS.map(
@@ -27,18 +27,20 @@ function gridPicture({ s, state, last }, id) {
   );
   const dot = ([i, j], style, r) => `<circle class="${style}" cx="${across(i)}%" cy="${up(j)}%" r="${r}"/>`;
   const dots = states.map((each) => dot(each, each[0] ? "psq-state" : "psq-state psq-empty", radius));
+  // An empty shop is in neither 0₁ nor 0₂, so those two are named on the side of the queue.
+  const stages = [0, -1].map((j) => `<text x="100%" y="${up(j)}%" dx="0.6em" dy="0.35em">${phaseName(j)}</text>`);
   const axes = {
     x: (tick) => across(parseInt(tick)),
-    y: (name) => up(names.indexOf(name) - 1),
+    y: up,
     xTicks: [...list(TOP, String), `${TOP}+`],
-    yTicks: names,
+    yTicks: phases.slice(1),
     xLabel: "Customers i",
     yLabel: "PSs j",
     alt: `The grid of Fig. 1, with the state ${stateName(state)} lit.`,
   };
   const lit = dot([Math.min(state[0], TOP), state[1]], "psq-lit", radius + 1.5);
   return `<div class="psq-title">State ${stateName(state)}</div>
-    ${plot(axes, [...heads, ...arrows, ...dots, lit].join(""))}`;
+    ${plot(axes, [...heads, ...arrows, ...dots, ...stages, lit].join(""))}`;
 }
 
 // L is the exact mean, or null where there is none.
@@ -58,7 +60,7 @@ function meanPicture(run, L) {
     y,
     xTicks: list(Math.floor(decades / every) + 1, (k) => 10 ** (k * every)),
     yTicks,
-    xLabel: "Arrivals so far",
+    xLabel: "Arrivals (log scale)",
     yLabel: "Mean customers",
     alt: `The running mean of the customers in the shop is ${digits(mean, 3)}, beside ${exact}.`,
   };

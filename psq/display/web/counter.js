@@ -22,9 +22,9 @@ function put(shape, [x, y], style = "", from = null) {
 
 // The rate at which the server's task ends, and that task in words.
 function task({ s, state: [i, j] }) {
-  if (i === 0 && j < s.n && s.alpha) return ["alpha", "Making a PS"];
+  if (i === 0 && j < s.n && s.alpha) return ["alpha", "Making a PS for the shelf"];
   if (i === 0) return ["lam", s.n && j === s.n ? "Idle: the shelf is full" : "Idle"];
-  if (j > 0) return ["beta", "Finishing a PS"];
+  if (j > 0) return ["beta", "Finishing a customer's PS"];
   return j ? ["delta", "Full service, stage 2"] : ["gamma", "Full service, stage 1"];
 }
 
@@ -39,7 +39,7 @@ function queue({ state: [i], counts }, event) {
     const fed = PERSON + put(SANDWICH, [12, -22]);
     people.push(put(fed, [290, FLOOR + 8], `${coat(-1)} psq-gone`, inQueue(0)));
   }
-  if (i > IN_SIGHT) people.push(`<text class="psq-more" x="12" y="82">← ${count(i - IN_SIGHT)} more</text>`);
+  if (i > IN_SIGHT) people.push(`<text class="psq-more" x="12" y="87">← ${count(i - IN_SIGHT)} more</text>`);
   return people.join("");
 }
 
@@ -67,8 +67,8 @@ function counterPicture(run, event) {
     <rect class="psq-wall" width="384" height="${FLOOR}" rx="6"/>${shelf}
     <text x="290" y="17">${s.n ? `Shelf: ${onShelf(state)} of ${s.n}` : "No shelf"}</text>
     <g class="psq-by-${doing}">${put(COOK, [276, FLOOR - 2], "psq-cook")}
-      <path class="psq-bubble" d="M112 50h128q8 0 8 8v8l13 10-16-3q-2 1-5 1h-128q-8 0-8-8v-8q0-8 8-8z"/>
-      <text class="psq-task" x="176" y="66">${words}</text></g>
+      <path class="psq-bubble" d="M60 50h180q8 0 8 8v8l13 10-16-3q-2 1-5 1h-180q-8 0-8-8v-8q0-8 8-8z"/>
+      <text class="psq-task" x="150" y="66">${words}</text></g>
     <rect class="psq-desk" x="214" y="110" width="98" height="${FLOOR - 110}"/>
     <rect class="psq-wood" x="209" y="107" width="108" height="5" rx="2"/>
     ${food(run, event, doing)}<path class="psq-bin" d="M339 119h26l-3 27h-20z"/>

@@ -5,7 +5,7 @@ const MOST_EVENTS = 50000; // in one frame, so that no rates can freeze the page
 const ACTED_OUT = 2; // customers a second, above which nothing has the time to glide
 const EVENTS = {
   lam: "A customer arrives (λ)",
-  alpha: "A PS is made (α)",
+  alpha: "A PS is made, and goes on the shelf (α)",
   theta: "A PS spoils (θ)",
   beta: "A customer leaves with a PS (β)",
   gamma: "Stage 1 ends (γ)",
@@ -14,13 +14,11 @@ const EVENTS = {
 
 // The exact L, or null, and a sentence on it.
 function longRun(s, limits) {
-  const load = `The load is ${loadText(s, limits)}`;
-  if (!isStable(s, limits)) {
-    return [null, `${load}, so there is no L. The mean grows without end, whatever the shelf (Theorem 1).`];
-  }
+  const load = `The load, λ times the mean time of a full service, is ${loadText(s, limits)}.`;
+  if (!isStable(s, limits)) return [null, `${load} At 1 or more there is no L: the mean grows without end.`];
   const { L } = steadyState(s, s.n, s.theta);
   if (!(L > 1e-300 && L < 1e300)) return [null, "These rates are too far apart for floating point to give L."];
-  return [L, `${load}, so the mean of the customers in the shop closes in on L.`];
+  return [L, `${load} Below 1 the mean settles at L, but slowly, over many thousands of arrivals.`];
 }
 
 // Fills `root`, paused. Returns a function that pauses it.
@@ -39,8 +37,9 @@ function motion(root, { controls, start, limits }) {
     acted = last;
     counter.innerHTML = counterPicture(run, slow && last?.kind);
     grid.innerHTML = gridPicture(run, id);
+    const move = last && element("span", {}, `${stateName(last.from)} → ${stateName(state)}.`);
     if (!last) news.textContent = "The shop opens, with no customer and no PS.";
-    else if (slow) news.textContent = `${EVENTS[last.kind]}: ${stateName(last.from)} → ${stateName(state)}.`;
+    else if (slow) news.replaceChildren(`${EVENTS[last.kind]}: `, move);
     else news.textContent = `Hours since opening: ${count(Math.floor(run.hours))}`;
   }
 
@@ -79,7 +78,7 @@ function motion(root, { controls, start, limits }) {
   const rows = controls.map(({ name }) => sliders[name].row);
   root.append(
     part("motion", "div", { role: "group", "aria-label": "The shop in motion" },
-      counter, grid, mean, news, part("controls", "div", {}, buttons, element("div", {}, ...rows)), verdict),
+      counter, grid, mean, news, buttons, part("sliders", "div", {}, ...rows), verdict),
   );
   for (const { name } of controls) sliders[name].set(start[name]);
   restart();
