@@ -1,5 +1,6 @@
 """Tables, files, the state diagram, and the text that lets nbval see a picture."""
 
+import re
 from datetime import date
 
 import matplotlib.pyplot as plt
@@ -21,6 +22,15 @@ def test_text_stays_text_in_every_form():
     assert "<b>&lt;i&gt;5% &amp; $x_1|&lt;/i&gt;</b>" in table._repr_html_()
     assert r"5\% \& \$x\_1" in table.latex()
     assert r"**\<i>5% & \$x\_1\|\</i>**" in table.markdown()
+
+
+@pytest.mark.parametrize("blank", ["", " "])
+def test_a_blank_cell_is_no_header_and_a_blank_corner_leaves_the_rows_their_own(blank):
+    def tags(*header):
+        return re.findall(r"<(t[dh])\b", Table(header, [[1, 2]])._repr_html_())
+
+    assert tags(blank, "L") == ["td", "th", "th", "td"]
+    assert tags("n", blank) == ["th", "td", "td", "td"]
 
 
 def test_a_long_table_is_shown_whole():

@@ -7,12 +7,12 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from psq.arrays import Array
 
 Cell = tuple[int, int]
-_LATEX = {char: "\\" + char for char in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-    "θ": r"$\theta$",
-    "ξ": r"$\xi$",
+_LATEX = {ord(char): "\\" + char for char in "#$%&_{}"} | {
+    ord("\\"): r"\textbackslash{}",
+    ord("^"): r"\textasciicircum{}",
+    ord("~"): r"\textasciitilde{}",
+    ord("θ"): r"$\theta$",
+    ord("ξ"): r"$\xi$",
 }
 
 
@@ -58,22 +58,22 @@ class Table:
         ]
         header, *rows = self._cells(html.escape, "<b>%s</b>", "<u>%s</u>")
 
-        def line(tag: str, row: list[str]) -> str:
-            pairs = zip(styles, row, strict=True)
-            return "<tr>" + "".join(f"<{tag}{s}>{text}</{tag}>" for s, text in pairs) + "</tr>\n"
+        def line(row: list[str], heads: int) -> str:
+            tags = ["th" if j < heads and text.strip() else "td" for j, text in enumerate(row)]
+            cells = zip(tags, styles, row, strict=True)
+            return "<tr>" + "".join(f"<{t}{s}>{text}</{t}>" for t, s, text in cells) + "</tr>\n"
 
         caption = f"<p><i>{html.escape(self.caption)}</i></p>\n" if self.caption else ""
-        body = "".join(line("td", row) for row in rows)
+        # A blank cell heads nothing. Under a blank corner, each row is headed by its first cell.
+        body = "".join(line(row, heads=0 if header[0].strip() else 1) for row in rows)
         return (
             f'{caption}<table style="margin-left:0;table-layout:auto">\n'
-            f"<thead>{line('th', header)}</thead>\n<tbody>\n{body}</tbody>\n</table>"
+            f"<thead>{line(header, heads=len(header))}</thead>\n<tbody>\n{body}</tbody>\n</table>"
         )
 
     def latex(self) -> str:
         """Return a tabular that needs only the booktabs package."""
-        rows = self._cells(
-            lambda text: text.translate(str.maketrans(_LATEX)), r"\textbf{%s}", r"\underline{%s}"
-        )
+        rows = self._cells(lambda text: text.translate(_LATEX), r"\textbf{%s}", r"\underline{%s}")
         header, *body = (" & ".join(row) + r" \\" for row in rows)
         columns = "".join("l" if wordy else "r" for wordy in self.wordy)
         top = [f"% {line}" for line in self.caption.splitlines()]
