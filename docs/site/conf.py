@@ -33,6 +33,7 @@ html_theme_options = {
     "logo": {"text": project, "alt_text": ""},
     "navbar_persistent": [],  # or there are two search boxes
     "navigation_with_keys": False,  # the arrow keys belong to sliders and wide tables
+    "back_to_top_button": False,  # it floats over the sliders
     "use_download_button": False,
     "use_fullscreen_button": False,
     "toc_title": "On this page",
@@ -69,7 +70,15 @@ def _style_the_explorer(app: Any, page: str, *_: Any) -> None:
         app.add_css_file("explore.css", priority=900)  # after html_css_files
 
 
+def _mend_for_screen_readers(app: Any, page: str, template: str, context: Any, *_: Any) -> None:
+    """Let a fold's own words name it, and let no empty cell be a column's header."""
+    if "body" in context:
+        body = context["body"].replace(' aria-label="Toggle hidden content"', "")
+        context["body"] = re.sub(r"<th\b[^>]*>(<p></p>)?</th>", "<td></td>", body)
+
+
 def setup(app: Any) -> None:
     app.add_search_language(_WithNumbers)
     app.connect("html-page-context", _style_the_explorer)
+    app.connect("html-page-context", _mend_for_screen_readers)
     app.connect("doctree-read", _leave_formulas_whole)

@@ -100,6 +100,7 @@ def _set_in_motion(book: Book, path: Path, cells: list[Any], cell: Any) -> None:
         needs = "one picture, and plain values for the shop, n and theta in the parameters cell"
         raise BookError(f"{path.name}: a cell tagged motion needs {needs} ({error})") from None
     picture = _picture(book, f"{path.stem}-motion", still)
+    cell.metadata.tags = ["remove-input"]  # its fold would pass for the button that starts it
     cell.outputs = [
         _html(f'<div class="on-screen">{live}</div><div class="on-paper">{picture}</div>')
     ]

@@ -17,10 +17,12 @@ from playwright.sync_api import expect
 import psq
 from docs.site import BookError
 from docs.site.publish import build
+from tests.browser.conftest import SIDEWAYS
 from tests.conftest import ROOT, contents
 
 LESSONS = list(yaml.safe_load((ROOT / "notebooks" / "lessons.yml").read_bytes()))
 WIDE, PHONE = {"width": 1366, "height": 700}, {"width": 390, "height": 800}
+ANSWERS = "article details:not(.hide)"
 
 DRAWN = "new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)))"
 FAULTS = r"""() => {
@@ -33,7 +35,9 @@ FAULTS = r"""() => {
     ...say("formula not set", all(".math:not(:has(mjx-container))")),
     ...(prose.textContent.match(/\$\$|\$\\|\\[a-z]+\{.{0,40}/g) ?? []).map((t) => `raw TeX: ${t}`),
     ...(prose.textContent.match(/\]\(.{0,40}|\*\*|\]\{\./g) ?? []).map((t) => `raw Markdown: ${t}`),
-    ...say("open fold", all("details.solution[open], details.hide[open]")),
+    ...say("open fold", all("article details[open]")),
+    ...say("fold with another name", all("article summary[aria-label]")),
+    ...say("empty header", all("article th").filter((e) => !e.textContent.trim())),
     ...say("picture missing", all("img").filter((e) => !e.naturalWidth)),
     ...say("no alt text", all("article img").filter((e) => !e.alt)),
   ];
@@ -148,11 +152,11 @@ def test_next_leads_through_the_lessons_each_as_its_notebook_has_it(browser, ser
         tags = [tag for cell in code for tag in cell["metadata"].get("tags", [])]
         outputs = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
         solutions = sum("".join(cell["source"]).startswith("#### Solution") for cell in cells)
+        folded = [x for x in code if "hide-input" in x["metadata"].get("tags", [])]
+        folded = [x for x in folded if not {"sliders", "motion"} & {*x["metadata"]["tags"]}]
         assert article.locator("h1").inner_text().startswith(name[:2])
         assert article.locator("details.solution").count() == solutions
-        assert article.locator("details.hide").count() >= tags.count("hide-input") - tags.count(
-            "sliders"
-        )
+        assert article.locator("details.hide").count() == len(folded)
         assert article.locator("a.invitation").count() == tags.count("sliders")
         assert article.locator(".picture img").count() == sum("image/png" in x for x in outputs)
         assert "The numbers behind this figure" not in article.text_content()
@@ -162,11 +166,12 @@ def test_next_leads_through_the_lessons_each_as_its_notebook_has_it(browser, ser
     page.close()
 
 
-def test_one_click_opens_a_solution(page, site):
-    page.goto((site / "03-best-capacity.html").as_uri())
-    solution = page.locator("details.solution").first
+@pytest.mark.parametrize("name", ["03-best-capacity", "teaching"])
+def test_one_click_opens_an_answer(page, site, name):
+    page.goto((site / f"{name}.html").as_uri())
+    solution = page.locator(ANSWERS).first
     expect(solution.locator("p").last).to_be_hidden()
-    solution.get_by_text("Solution 1", exact=True).click()
+    solution.locator("summary").first.click()
     expect(solution.locator("p").last).to_be_visible()
 
 
@@ -194,6 +199,18 @@ def test_search_finds_a_lesson(page, site, served, from_disk):
         expect(found.first).to_contain_text("Khinchine")
 
 
+def test_an_excerpt_has_no_tex_and_gives_no_answer_away(page, site, served):
+    page.goto(f"{served}search.html")
+    piece = r"""<article>Is <span class="math">\(\kappa_1 \le n^\ast\)</span>?
+    <details><summary>Answer</summary>No.</details><div class="math">\[\frac12\]</div></article>"""
+    excerpt = "html => Search.makeSearchSummary(html, ['is'], '').textContent"
+    assert page.evaluate(excerpt, piece).split() == ["Is", "κ₁", "≤", "n*?", "…"]
+    pages = [path.read_text(encoding="utf-8") for path in site.glob("[0-9]*.html")]
+    texts = page.evaluate("all => all.map((html) => Search.htmlToText(html, ''))", pages)
+    assert len(texts) == len(LESSONS)
+    assert not re.findall(r"\\[(\[].{0,40}|Solution \d", " ".join(texts))
+
+
 @pytest.mark.parametrize(("query", "from_disk"), [("7.029", True), ("231", False)])
 def test_search_finds_a_number_and_marks_it(page, site, served, query, from_disk):
     page.goto((f"{site.as_uri()}/" if from_disk else served) + f"search.html?q={query}")
@@ -208,13 +225,17 @@ def test_search_finds_a_cell_of_a_table(page, site):
     expect(page.locator("#search-results a[href*='03-best-capacity']")).to_be_visible()
 
 
-def test_a_hit_opens_its_fold_and_no_other_and_breaks_no_formula(page, site):
-    page.goto(f"{site.as_uri()}/01-model.html?highlight=helping+0.25")
+def test_a_hit_breaks_no_formula_and_opens_an_answer_only_for_a_word_found_nowhere_else(page, site):
+    page.goto(f"{site.as_uri()}/01-model.html?highlight=helping+0.25+shelf")
     page.evaluate("MathJax.startup.promise")
-    expect(page.locator("details.solution mark", has_text="helps").first).to_be_visible()
+    assert page.locator("mark", has_text="helps").count()
     assert page.locator(".math.hit").count()
-    assert page.locator("article details:not([open])").count()
+    assert page.locator("details.hide[open]").count()
     assert not page.locator("details[open]:not(:has(.hit)), mjx-merror, .math mark").count()
+
+    page.goto(f"{site.as_uri()}/teaching.html?highlight=load+outweighs")
+    opened = page.locator(f"{ANSWERS}[open]")
+    assert opened.locator("mark").all_inner_texts() == ["outweighs"]
 
 
 def test_a_dark_page_prints_dark_on_white_with_its_folds_as_they_were_left(page, site):
@@ -227,8 +248,8 @@ def test_a_dark_page_prints_dark_on_white_with_its_folds_as_they_were_left(page,
     assert page.evaluate("printed") < 60 < 190 < page.evaluate(ink)
 
     page.emulate_media(media="print")
-    shown = page.locator("details.solution:has(p:visible) > summary")
-    assert shown.all_inner_texts() == ["Solution 2"]
+    assert page.locator("article summary:visible").all_inner_texts() == ["Solution 2"]
+    expect(page.locator("details.solution[open] p").last).to_be_visible()
     opened = "fold => (fold.open = true) && getComputedStyle(fold.lastElementChild).opacity"
     assert page.locator("details.hide").first.evaluate(opened) == "1"
     expect(page.locator(".psq-motion")).to_be_hidden()
@@ -247,6 +268,11 @@ def test_the_shop_moves_in_lesson_01(page, site):
     expect(page.locator(".psq-mean")).to_contain_text(f"L {psq.solve(psq.Shop(), 3, 0.25).L:.3f}")
     page.get_by_role("button", name="One step").click()
     expect(page.locator(".psq-news")).to_contain_text("(0, 0) →")
+    page.set_viewport_size(SIDEWAYS["viewport"])
+    motion = page.locator(".psq-motion")
+    motion.evaluate("node => node.scrollIntoView({block: 'center', behavior: 'instant'})")
+    expect(motion).to_be_in_viewport(ratio=0.99)
+    expect(page.locator(".bd-header-article")).not_to_be_in_viewport()
 
 
 @pytest.mark.parametrize(
@@ -263,6 +289,15 @@ def test_a_phone_shows_the_last_column_of_a_table_of_words(page, site, name, col
     assert 0 < max(edges) <= PHONE["width"]
 
 
+def test_the_keyboard_reaches_a_table_only_where_it_scrolls(page, site):
+    page.set_viewport_size(PHONE)
+    page.goto((site / "03-best-capacity.html").as_uri())
+    table = page.locator(".scrolls", has_text="7.029").first
+    expect(table).to_have_attribute("tabindex", "0")
+    page.set_viewport_size({"width": 1600, "height": 700})
+    expect(table).not_to_have_attribute("tabindex", "0")
+
+
 def test_a_phone_reaches_the_lessons_by_the_menu(page, site):
     page.set_viewport_size(PHONE)
     page.goto((site / "explore.html").as_uri())
@@ -277,6 +312,28 @@ def test_a_link_opens_the_explorer_on_its_shop(page, site, served, from_disk):
     article, shop = page.locator("article"), psq.Shop(lam=9)
     expect(article).to_contain_text(f"{60 * psq.solve(shop, 7, 0.2).W:.1f} min")
     assert article.bounding_box()["width"] > 0.9 * WIDE["width"]
+
+
+@pytest.mark.parametrize(("width", "height"), [(640, 360), (390, 660), (320, 256), (1024, 500)])
+def test_nothing_covers_a_control_of_the_explorer_that_has_the_focus(page, site, width, height):
+    page.set_viewport_size({"width": width, "height": height})
+    page.emulate_media(reduced_motion="reduce")  # or the page scrolls by degrees
+    page.goto((site / "explore.html").as_uri())
+    covered = page.locator(".psq :is(input, button, summary)").evaluate_all(
+        """async all => {
+          const covered = [];
+          for (const control of [...all, ...all.toReversed()]) {
+            control.focus();
+            await new Promise(requestAnimationFrame);
+            const { left, top, width, height } = control.getBoundingClientRect();
+            const at = (share) => document.elementFromPoint(left + width / 2, top + share * height);
+            if (at(0.1) !== control || at(0.9) !== control) covered.push(control.outerHTML);
+          }
+          return covered;
+        }"""
+    )
+    assert covered == []
+    assert not page.get_by_text("Back to top").count()
 
 
 def test_the_explorer_opens_in_its_place_and_the_menu_brings_the_sidebar(page, site):

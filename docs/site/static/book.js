@@ -6,6 +6,10 @@ addEventListener("beforeprint", () => {
 });
 
 document.addEventListener("DOMContentLoaded", () => {
+  // The theme leaves its sidebar outside any landmark, and names this button by half of its text.
+  document.getElementById("pst-primary-sidebar")?.setAttribute("role", "complementary");
+  document.querySelector(".search-button-field")?.removeAttribute("aria-label");
+
   // On a phone, a table's sentences keep a readable width, and printed sentences wrap.
   for (const cell of document.querySelectorAll(".bd-article td")) {
     const letters = cell.textContent.length;
@@ -16,10 +20,10 @@ document.addEventListener("DOMContentLoaded", () => {
   const crowded = ":has(.sentence ~ .sentence), :has(td + td + td):has(td + :is(.phrase, .sentence))";
   for (const table of document.querySelectorAll(`.bd-article table:is(${crowded})`)) {
     table.classList.add("stacked");
-    for (const cell of table.querySelectorAll("td")) {
+    for (const cell of table.querySelectorAll("tbody td")) {
       const named = cell.cellIndex ? /\S/ : /^\P{L}+$/u; // a first cell needs no name if it has words
-      if (!named.test(cell.textContent)) continue;
-      cell.dataset.column = table.rows[0].cells[cell.cellIndex].textContent.trim();
+      const column = table.rows[0].cells[cell.cellIndex].textContent.trim();
+      if (column && named.test(cell.textContent)) cell.dataset.column = column;
     }
   }
   for (const output of document.querySelectorAll(".cell_output .stream")) {
@@ -31,6 +35,15 @@ document.addEventListener("DOMContentLoaded", () => {
     const formulas = [...document.querySelectorAll("span.math")];
     for (const long of formulas.filter((formula) => formula.offsetWidth > 250)) long.classList.add("long");
   });
+
+  // What scrolls sideways takes the focus, so that the arrow keys can scroll it.
+  const watcher = new ResizeObserver((changes) => {
+    for (const { target } of changes) {
+      if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
+      else target.removeAttribute("tabindex");
+    }
+  });
+  for (const wide of document.querySelectorAll(".bd-article :is(.scrolls, .math)")) watcher.observe(wide);
 
   if (!navigator.clipboard) return;
   for (const code of document.querySelectorAll(".highlight > pre")) {

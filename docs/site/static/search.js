@@ -1,4 +1,5 @@
-// What Sphinx's search lacks: it finds numbers, marks the hits on a page, and opens their folds.
+// What Sphinx's search lacks: it finds numbers, keeps TeX and answers out of its excerpts,
+// and marks the hits on a page.
 
 // A page opened from disk cannot fetch, so its search lists titles without excerpts.
 if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
@@ -6,6 +7,30 @@ if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = f
 (() => {
   const WORD = /\d+\.\d+|[\p{L}\p{N}_]+/gu; // as in conf.py
   const NUMBER = /^[\d.]+$/;
+  const ANSWERS = "details:not(.hide)"; // every fold but those of code
+  const SIGNS = {
+    alpha: "α", beta: "β", gamma: "γ", delta: "δ", eta: "η", theta: "θ", kappa: "κ", lambda: "λ",
+    mu: "μ", xi: "ξ", rho: "ρ", le: "≤", ge: "≥", times: "×", ast: "*",
+  };
+
+  // A formula as plain text if it is simple, such as κ₁ = 0.1, and otherwise as three dots.
+  function plain(tex) {
+    const text = tex.trim().slice(2, -2)
+      .replace(/\\([a-z]+)/g, (command, name) => SIGNS[name] ?? command)
+      .replace(/_(\d)/g, (_, digit) => "₀₁₂₃₄₅₆₇₈₉"[digit])
+      .replaceAll("^*", "*");
+    return /[\\^_{]/.test(text) ? "…" : text;
+  }
+
+  // An excerpt comes from what a page shows when it opens: no fold, no button and no TeX.
+  function cleanExcerpts() {
+    Search.htmlToText = (html, anchor) => {
+      const page = new DOMParser().parseFromString(html, "text/html");
+      for (const hidden of page.querySelectorAll("script, style, noscript, details, .headerlink, .buttons")) hidden.remove();
+      for (const formula of page.querySelectorAll(".math")) formula.textContent = plain(formula.textContent);
+      return (page.getElementById(anchor.slice(1)) ?? page.querySelector("article")).textContent;
+    };
+  }
 
   // Sphinx drops the numbers from a query. Put them back, and have each result's link carry it.
   function searchNumbers() {
@@ -53,14 +78,20 @@ if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = f
         if (!formula) range.surroundContents(holder);
       }
     }
-    for (const fold of article.querySelectorAll("details")) {
-      if (fold.querySelector(":scope > :not(summary) .hit")) fold.open = true;
+    // Code opens for any hit. An answer opens only for a term that the rest of the page lacks.
+    const rest = nodes.filter((node) => !node.parentElement.closest(ANSWERS)).map((node) => node.data).join(" ");
+    const lacking = terms.filter((term) => !hitsIn(rest, [term]).size);
+    for (const fold of article.querySelectorAll("details:has(> :not(summary) .hit, > .hit)")) {
+      fold.open = !fold.matches(ANSWERS) || hitsIn(fold.textContent, lacking).size > 0;
     }
   }
 
   // This runs before Sphinx's own listener, which starts the search.
   document.addEventListener("DOMContentLoaded", () => {
-    if (document.getElementById("search-results")) return searchNumbers();
+    if (document.getElementById("search-results")) {
+      cleanExcerpts();
+      return searchNumbers();
+    }
     const terms = new URLSearchParams(location.search).get("highlight")?.toLowerCase().match(WORD);
     if (!terms) return;
     mark(document.querySelector("article"), terms);
