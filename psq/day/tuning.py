@@ -175,6 +175,17 @@ class Search:
         for run in reversed(list(runs)):
             self.move(run, self.stage.step)
 
+    def retime(self) -> None:
+        """Try each large change of target sooner, or later."""
+        for before, after in reversed(list(pairwise(_runs(self.best, 0.5)))):
+            unchanged = self.best
+            for spells, source in ((before[::-1], after[0]), (after, before[-1])):
+                count = 1
+                while self.offer(_with(self.best, spells[:count], self.best[source])):
+                    count *= 2
+                if self.best != unchanged:
+                    break
+
     def _mean(self, targets: Targets, spells: range) -> int:
         lengths = np.diff(self.edges)[spells]
         return round(float(np.average(np.take(targets, spells), weights=lengths)))
@@ -217,6 +228,7 @@ def best_by_trial(trials: Trials, n_max: int) -> tuple[tuple[int, ...], int, boo
         search.tune(_runs(search.best, stage.within))
         if stage is BY_PARTS:
             search.tune(_parts(search.best))
+        search.retime()
 
     # 3. Make the plan simple to follow, and its fridge no larger than pays.
     search.stage = SIMPLIFY
