@@ -41,7 +41,8 @@ def _result(book: Book) -> dict[str, object]:
     thetas, G = table[0, 1:], table[1:, 1:]
     n, k = map(int, np.unravel_index(G.argmin(), G.shape))
     scorecard = (book.root / "figures" / "scorecard.md").read_text(encoding="utf-8")
-    verdicts = re.findall(r"(?m)\| \**(Confirmed|Differs|Caveat|Not checked)\** \|$", scorecard)
+    verdict = r"(?m)\| \**(Confirmed|Differs|Caveat|Not checked|Not confirmed)\** \|$"
+    claims, stricter = (re.findall(verdict, part) for part in scorecard.split("\n## ")[1:])
     return {
         "n": n,
         "keeps": 1 / thetas[k],
@@ -50,8 +51,11 @@ def _result(book: Book) -> dict[str, object]:
         "plain_stay": 60 * psq.solve(psq.Shop(), 0, 0).W,
         "matched": paper.matches(G, paper.table1(), decimals=3).sum(),
         "cells": G.size,
-        "claims": len(verdicts),
-        "confirmed": verdicts.count("Confirmed"),
+        "claims": len(claims),
+        "confirmed": claims.count("Confirmed"),
+        "unchecked": claims.count("Not checked"),
+        "stricter": len(stricter),
+        "caveats": stricter.count("Caveat"),
     }
 
 
