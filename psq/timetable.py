@@ -1,4 +1,4 @@
-"""A day's plan as a table. Notebook 11 finds the clock and the day's advice here too."""
+"""A day's plan as a table. Notebook 11, and copies of it, find the clock and advice here too."""
 
 from psq.advice.clock import by_the_clock, clock_times
 from psq.advice.day import day_advice as advice

@@ -27,14 +27,14 @@ def exponential(n, theta, **rates):
 
 # Each shop at a length that is too short, and at about the shortest that gets no warning.
 CASES = {
-    "the paper's, n = 5": (exponential(5, 0.25), 1000, 8001),
-    "λ = 9, n = 5": (exponential(5, 0.25, lam=9), 4000, 36_001),
+    "the paper's, n = 5": (exponential(5, 0.25), 1000, 8000),
+    "λ = 9, n = 5": (exponential(5, 0.25, lam=9), 4000, 36_000),
     "n = 50, θ = 0": (exponential(50, 0), 4000, 54_000),
     "n = 30, θ = 0, α = 11": (exponential(30, 0, alpha=11), 4000, 360_000),
-    "lognormal, CV 1": (lognormal(1), 1000, 8001),
-    "lognormal, CV 2": (lognormal(2), 4000, 62_501),
-    "lognormal, CV 2, λ = 3": (lognormal(2, 3), 4000, 62_501),
-    "lognormal, CV 3": (lognormal(3), 4000, 1_000_001),
+    "lognormal, CV 1": (lognormal(1), 1000, 8000),
+    "lognormal, CV 2": (lognormal(2), 4000, 62_500),
+    "lognormal, CV 2, λ = 3": (lognormal(2, 3), 4000, 62_500),
+    "lognormal, CV 3": (lognormal(3), 4000, 1_000_000),
 }
 
 
