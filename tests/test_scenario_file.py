@@ -274,6 +274,7 @@ def test_the_example_shows_every_key():
                 "0 0": "arrivals has no customer",
             }.items()
         ),
+        ("arrivals: 8\t4\n9\t9\ntheta: 1", "keep the counts alone and indent each line"),
         ("c: 3\n  lam: 7", "line 2: cannot read '  lam: 7'"),
         ("c: 3\n---\nc: 4", "line 2: cannot read '---'"),
         ("- 7", "found a list"),

@@ -73,6 +73,8 @@ def _entries(path: Path) -> Iterator[Entry]:
         mark = error.context_mark if "simple key" in str(error.context) else error.problem_mark
         number = mark.line if mark else 0
         line = "".join(typed.splitlines()[number : number + 1])
+        if line[:1].isdigit():
+            form = "for a column of arrivals, keep the counts alone and indent each line"
         raise ValueError(f"{path}, line {number + 1}: cannot read {shown(line)}; {form}") from None
     except (yaml.YAMLError, RecursionError):
         raise ValueError(f"{path}: not a text file of keys and numbers; {form}") from None
