@@ -71,7 +71,8 @@ def sensitivity(scenario: Scenario, *, progress: bool = False) -> dict[str, list
     """
     thetas = scenario.thetas(2)
     nearby = Nearby(np.array(thetas), scenario.n_max)
-    start = nearby.optimum(scenario.shop, scenario.costs) if scenario.shop.is_larger else None
+    has_start = scenario.shop.is_larger and not scenario.overload
+    start = nearby.optimum(scenario.shop, scenario.costs) if has_start else None
 
     @cache  # every panel passes through the scenario itself
     def point(shop: Shop, costs: Costs) -> Point:

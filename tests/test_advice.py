@@ -25,7 +25,7 @@ def told(scenario):
     G = psq.cost_table(scenario.shop, scenario.costs, scenario.n_max, thetas)
     best = cheapest(G, thetas, scenario.n_max)
     notes = grid_notes(scenario, best, wider_optimum(scenario))
-    return " ".join(notes), advice(scenario, best, G[0, 0], notes)
+    return " ".join(notes), advice(scenario, best, no_shelf=G[0, 0], notes=notes)
 
 
 def test_the_papers_advice():
@@ -278,6 +278,11 @@ def test_panels_scale_with_the_shop_and_go_on_past_an_unstable_point():
     assert [p.value for p in panels["c"]] == [2, 4, 6, 8, 10]
     assert [p.value for p in panels["d"]] == [0]
     assert panels["lam"][3].n > 20  # not held to n_max
+
+
+def test_the_panels_of_a_larger_shop_whose_day_overloads_it():
+    day = Scenario(Shop(lam=21, servers=2), theta=0.25, arrivals=[21], **SMALL)
+    assert [p.is_stable for p in sensitivity(day)["lam"]] == [True, True, False, False, False]
 
 
 def test_a_larger_shops_panels(capsys):

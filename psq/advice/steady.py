@@ -39,10 +39,10 @@ def _choice(scenario: Scenario, shelf: Shelf, no_shelf: float, fridge: str = "")
     return line + "."
 
 
-def best_cell(scenario: Scenario, best: Optimum, no_shelf: float, doubts: object) -> str:
-    """Return the table's best n and θ in a line. With any `doubts`, it claims no more than that."""
+def best_cell(scenario: Scenario, best: Optimum, no_shelf: float, notes: object) -> str:
+    """Return the table's best n and θ in a line. With any `notes`, it claims no more than that."""
     choice = _choice(scenario, _solved(scenario, best), no_shelf, f", theta = {best.theta:g}")
-    return f"{'Best in the table' if doubts else 'Best'}: {choice}"
+    return f"{'Best in the table' if notes else 'Best'}: {choice}"
 
 
 def _other_fridge(own: Shelf, wider: Optimum) -> str:
