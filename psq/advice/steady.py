@@ -19,7 +19,7 @@ from psq.origin import origin
 from psq.scenario import Scenario
 from psq.solution import solve
 
-SLIGHT = 0.01  # a saving, in per cent, that is not worth a word
+LEAST_SAVING = 0.01  # in per cent. A smaller one is not worth a word.
 
 
 def _solved(scenario: Scenario, best: Optimum) -> Shelf:
@@ -47,8 +47,8 @@ def best_cell(scenario: Scenario, best: Optimum, no_shelf: float, notes: object)
 
 def _other_fridge(own: Shelf, wider: Optimum) -> str:
     """Return what the best of all fridges would save on the shop's own. Both costs are exact."""
-    if saving(wider.cost, own.cost) < SLIGHT:
-        return f"No other fridge that was tried would save as much as {SLIGHT}%."
+    if saving(wider.cost, own.cost) < LEAST_SAVING:
+        return f"No other fridge that was tried would save as much as {LEAST_SAVING}%."
     return (
         f"Choosing the fridge would save {saving(wider.cost, own.cost):.2f}%: n = {wider.n} with "
         f"theta = {wider.theta:.4g} costs {money(wider.cost)} an hour, against {money(own.cost)}."
@@ -104,7 +104,7 @@ def recommend(scenario: Scenario, best: Optimum, wider: Optimum) -> str:
     bare = _solved(scenario, optimize(shop, costs, [0], n_max=0))._replace(at_limit=False)
     notes = grid_notes(scenario, best, wider)
     if scenario.spoilage is None:
-        doubts = notes or saving(wider.cost, best.cost) >= SLIGHT
+        doubts = notes or saving(wider.cost, best.cost) >= LEAST_SAVING
         shelf, last = _solved(scenario, best), best_cell(scenario, best, bare.cost, doubts)
     else:
         shelf, own = _own_shelf(scenario, scenario.spoilage, bare)

@@ -75,7 +75,8 @@ def column_seconds(shop: Shop, n_max: int) -> float:
 def require_solvable(shop: Shop, name: str, n: int) -> None:
     """Refuse, by counting alone, a chain that is too large or too near to saturation."""
     states, phases = _size(shop, n)
-    most = MAX_STATES if min(shop.servers, shop.room or 4) < 4 else MAX_STATES_MANY
+    busy = min(shop.servers, shop.room or shop.servers)
+    most = MAX_STATES if busy < 4 else MAX_STATES_MANY
     if states > most or phases > MAX_PHASES:
         raise ValueError(
             f"servers = {shown(shop.servers)}, room = {shown(shop.room)} and {name} = {n} give "
