@@ -5,6 +5,7 @@ import re
 from collections import Counter
 
 import nbformat
+import papermill
 import pytest
 
 from psq.build.sources import lessons
@@ -47,6 +48,13 @@ def test_the_frame(path):
         assert (path.parent / link).exists()
     if path.name[:2] in ("03", "04", "05"):
         assert declared(cells) >= {*Scenario().parameters, "figures_dir"}
+
+
+@each
+def test_papermill_lists_every_parameter_with_no_warning(path, caplog):
+    """A second = on a line, even in its comment, makes papermill skip that parameter."""
+    assert papermill.inspect_notebook(path).keys() == declared(read(path))
+    assert caplog.text == ""
 
 
 @each
