@@ -10,6 +10,7 @@ from pathlib import Path
 import nbformat
 import numpy as np
 import pytest
+from nbformat.v4 import new_markdown_cell
 
 import psq
 from psq.build import BuildError, lesson, printed
@@ -119,6 +120,18 @@ def test_only_the_parameters_cell_is_rewritten(tmp_path, scenario, lam):
     ready = lesson.read(tmp_path / "05.ipynb", {}, scenario)
     assert ready.given == {"lam": lam, "c": 3, "figures_dir": None}
     assert [cell.source for cell in nbformat.reads(ready.text, 4).cells[1:]] == scratch
+
+
+def test_a_finding_is_known_by_its_tag_or_in_a_released_lesson_by_its_words(tmp_path):
+    def kept(*cells):
+        nbformat.write(notebook("lam = 8", *cells), tmp_path / "03.ipynb")
+        ready = lesson.read(tmp_path / "03.ipynb", {}, Scenario(psq.Shop(lam=6)))
+        return [cell.source for cell in nbformat.reads(ready.text, 4).cells[1:]]
+
+    worded = new_markdown_cell("In the paper's shop, as in any, a queue is never negative.")
+    tagged = new_markdown_cell("The best shelf holds 5.", metadata={"tags": ["finding"]})
+    assert kept(worded, tagged) == [worded.source]
+    assert kept(worded) == []
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,9 @@ from psq.build import BuildError, sources
 from psq.build.parameters import assign, declared
 from psq.scenario import Scenario
 
-_PAPER_ONLY = re.compile(r"[\s*_]*In the paper['’]s shop")
+Cell = dict[str, Any]
+# Released lessons have no tag `finding`. In them, a finding is known by its first words.
+_UNTAGGED_FINDING = re.compile(r"[\s*_]*In the paper['’]s shop")
 
 
 @dataclass(frozen=True)
@@ -42,17 +44,22 @@ class Lesson:
         )
 
 
-def _tags(cell: dict[str, Any]) -> list[str]:
+def _tags(cell: Cell) -> list[str]:
     return list(cell["metadata"].get("tags", []))
 
 
-def _is_left_out(cell: dict[str, Any], scenario: Scenario | None) -> bool:
-    if cell["cell_type"] == "code" and not cell["source"].strip():
-        return True  # Shift+Enter leaves one at the end
-    if "exact" in _tags(cell) and scenario and scenario.is_simulated_day:
-        return True
-    about_the_paper = cell["cell_type"] == "markdown" and _PAPER_ONLY.match(cell["source"])
-    return scenario is not None and bool(about_the_paper or "paper-only" in _tags(cell))
+def _kept(cells: list[Cell], scenario: Scenario | None) -> list[Cell]:
+    """Return the cells to run. A scenario leaves out those that speak of the paper's shop."""
+    # Shift+Enter leaves an empty cell at the end.
+    cells = [cell for cell in cells if cell["cell_type"] != "code" or cell["source"].strip()]
+    if scenario is None:
+        return cells
+    if not any("finding" in _tags(cell) for cell in cells):
+        cells = [cell for cell in cells if not _UNTAGGED_FINDING.match(cell["source"])]
+    dropped = {"finding", "paper-only"}
+    if scenario.is_simulated_day:
+        dropped.add("exact")
+    return [cell for cell in cells if dropped.isdisjoint(_tags(cell))]
 
 
 def read(path: Path, own: dict[str, Any], scenario: Scenario | None = None) -> Lesson:
@@ -85,7 +92,7 @@ def read(path: Path, own: dict[str, Any], scenario: Scenario | None = None) -> L
             cell["source"], _ = assign(cell["source"], wanted)
     for cell in (cell for cell in cells if cell["cell_type"] == "code"):
         cell |= {"outputs": [], "execution_count": None}
-    kept = [cell for cell in cells if not _is_left_out(cell, scenario)]
+    kept = _kept(cells, scenario)
     return Lesson(path, json.dumps(notebook | {"cells": kept, "metadata": {}}), edits, given)
 
 
