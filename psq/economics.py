@@ -47,6 +47,11 @@ def cost_parts(solution: Solution, costs: Costs) -> dict[str, float]:
     return cost_terms(costs, s.L, s.Sq, s.theta_bar, s.n, s.theta)
 
 
+def saving(cost: Array | float, base: Array | float) -> Array:
+    """Return the per cent by which `cost` is below `base`. Nothing is saved on a base of 0."""
+    return np.asarray(100 * (base - cost) / np.where(base, base, 1))
+
+
 def price(means: Array, costs: Costs, thetas: Array) -> Array:
     """Return G[n, k] from the L and Sq of `every_capacity`."""
     L, Sq = means

@@ -1,11 +1,11 @@
 """The shop, its costs, and when it is stable (Theorem 1)."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
-from psq.checks import number, shown, whole
+from psq.checks import shown
+from psq.parameters import checked
 
 LEAST_SLACK = 1e-14  # a load this near to 1 is a load of 1 whose inputs were rounded
-POSITIVE = ("lam", "beta", "gamma", "delta", "kappa2")  # the other rates and costs may be 0
 
 
 class OverloadError(ValueError):
@@ -58,16 +58,7 @@ class Shop:
     fresh_share: float = 0.0
 
     def __post_init__(self) -> None:
-        checked: dict[str, float] = {
-            name: number(name, getattr(self, name), positive=name in POSITIVE)
-            for name in ("lam", "alpha", "beta", "gamma", "delta")
-        }
-        checked["servers"] = whole("servers", self.servers, 1)
-        checked["fresh_share"] = number("fresh_share", self.fresh_share, most=1)
-        if self.room is not None:
-            checked["room"] = whole("room", self.room, 1)
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+        _check_fields(self)
 
     @property
     def load(self) -> float:
@@ -190,9 +181,12 @@ class Costs:
     kappa2: float = 0.1
 
     def __post_init__(self) -> None:
-        for name in (field.name for field in fields(self)):
-            value = number(name, getattr(self, name), positive=name in POSITIVE)
-            object.__setattr__(self, name, value)
+        _check_fields(self)
+
+
+def _check_fields(frozen: Shop | Costs) -> None:
+    for name, value in vars(frozen).items():
+        object.__setattr__(frozen, name, checked(name, value))
 
 
 def require_stable(shop: Shop) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from psq.checks import MAX_N, number, shown, whole
@@ -13,10 +13,9 @@ from psq.spelling import as_numbers, parse_value
 from psq.spelling.money import require_one_currency
 
 MAX_COLUMNS, MAX_SHOWN_CELLS = 201, 50_000  # a notebook shows its table whole
-SHOP_KEYS, COST_KEYS = tuple(vars(Shop())), tuple(vars(Costs()))
+SHOP_KEYS = tuple(vars(Shop()))
+COST_KEYS = tuple(vars(Costs()))
 GRID_KEYS = ("n_max", "theta_max", "theta_step")
-FRIDGE_KEYS, DAY_KEYS = ("theta", "shelf_life"), ("arrivals", "period", "starts")
-ALL_KEYS = SHOP_KEYS + COST_KEYS + GRID_KEYS + FRIDGE_KEYS + DAY_KEYS
 
 
 @dataclass(frozen=True)
@@ -35,24 +34,22 @@ class Scenario:
     starts: str = "08:00"
 
     def __post_init__(self) -> None:
+        given = {key: getattr(self, key) for key in OWN_KEYS}
+        for key, value in zip(given, as_numbers(**given), strict=True):
+            object.__setattr__(self, key, tuple(value) if isinstance(value, list) else value)
         self._check_day()
         self._check_grid()
         if not self.overload:
             check_capacity(self.shop, "n_max", self.n_max)
 
     def _check_day(self) -> None:
-        given = {key: getattr(self, key) for key in FRIDGE_KEYS + DAY_KEYS}
-        for key, value in zip(given, as_numbers(**given), strict=True):
-            object.__setattr__(self, key, tuple(value) if isinstance(value, list) else value)
         _ = self.spoilage  # it refuses both theta and shelf_life, and a day with neither
         for key in ("period", "starts"):
             if not self.arrivals and getattr(self, key) != getattr(Scenario, key):
                 raise _needs_arrivals(key)
 
     def _check_grid(self) -> None:
-        n_max = whole("n_max", self.n_max, 1, MAX_N)
-        top = number("theta_max", self.theta_max, positive=True)
-        step = number("theta_step", self.theta_step, positive=True)
+        n_max, top, step = self.n_max, self.theta_max, self.theta_step
         grid = f"theta_max = {shown(top)} and theta_step = {shown(step)}"
         if step > top:
             raise ValueError(f"{grid} give no second column: lower theta_step or raise theta_max")
@@ -63,8 +60,6 @@ class Scenario:
                 f"columns. The limits are {MAX_COLUMNS} columns and {MAX_SHOWN_CELLS} cells: raise "
                 "theta_step, or lower the others."
             )
-        for name, value in zip(GRID_KEYS, (n_max, top, step), strict=True):
-            object.__setattr__(self, name, value)
 
     def thetas(self, reach: float = 1) -> list[float]:
         """Return 0, theta_step, ..., up to `reach` times theta_max."""
@@ -113,8 +108,12 @@ class Scenario:
     @property
     def inputs(self) -> dict[str, Any]:
         """Every key of a scenario file, with its value in a type that JSON has."""
-        more = {key: getattr(self, key) for key in FRIDGE_KEYS + DAY_KEYS}
+        more = {key: getattr(self, key) for key in OWN_KEYS}
         return self.parameters | more | {"arrivals": list(self.arrivals) if self.arrivals else None}
+
+
+OWN_KEYS = tuple(key.name for key in fields(Scenario) if key.name not in ("shop", "costs"))
+ALL_KEYS = SHOP_KEYS + COST_KEYS + OWN_KEYS
 
 
 def _needs_arrivals(key: str) -> ValueError:
@@ -142,7 +141,7 @@ def read_inputs(inputs: Mapping[str, Any]) -> Scenario:
 
     For a day, lam defaults to the mean rate over the periods that have customers.
     """
-    given = _pick(inputs, GRID_KEYS + FRIDGE_KEYS + DAY_KEYS)
+    given = _pick(inputs, OWN_KEYS)
     for key in ("period", "starts"):
         if key in given and "arrivals" not in given:
             raise _needs_arrivals(key)

@@ -4,6 +4,7 @@ import math
 import sys
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,8 +12,10 @@ from psq.checks import MAX_N
 from psq.model import Costs, OverloadError, Shop
 from psq.nearby import Nearby
 from psq.optimum import Optimum, optimize
-from psq.scenario import Scenario, read_costs, read_shop
 from psq.solution import check_capacity, solve
+
+if TYPE_CHECKING:  # only its shop, costs and grid are read, and nothing of its day
+    from psq.scenario import Scenario
 
 # The values that the paper tries, in the order of Fig. 5's panels.
 PANELS = {
@@ -47,11 +50,18 @@ class Point:
         return not math.isnan(self.cost)
 
 
-def _values(scenario: Scenario, name: str) -> list[float]:
-    """Return the paper's values, scaled to this scenario's. Zero scales to a single value."""
-    ours, papers = scenario.parameters[name], Scenario().parameters[name]
+def _values(name: str, ours: float) -> list[float]:
+    """Return the paper's values, scaled to ours. Zero scales to a single value."""
+    papers = (vars(Shop()) | vars(Costs()))[name]
     scaled = {ours if x == papers else float(f"{ours * x / papers:.12g}") for x in PANELS[name]}
     return sorted(scaled)
+
+
+def _moved(shop: Shop, costs: Costs, name: str, value: Any) -> tuple[Shop, Costs]:
+    """Return the shop and its costs, with one parameter of either changed."""
+    if name in vars(shop):
+        return replace(shop, **{name: value}), costs
+    return shop, replace(costs, **{name: value})
 
 
 def _off_grid(shop: Shop, costs: Costs, best: Optimum, theta_max: float) -> float:
@@ -63,7 +73,7 @@ def _off_grid(shop: Shop, costs: Costs, best: Optimum, theta_max: float) -> floa
     return float(f"{found.theta:.4g}")  # the cost is flat here, so more digits would be noise
 
 
-def sensitivity(scenario: Scenario, *, progress: bool = False) -> dict[str, list[Point]]:
+def sensitivity(scenario: "Scenario", *, progress: bool = False) -> dict[str, list[Point]]:
     """Return Fig. 5's ten panels. θ is searched in steps of theta_step to twice theta_max.
 
     n is searched in full. A larger shop gets a local search instead, with n up to n_max, from the
@@ -98,6 +108,8 @@ def sensitivity(scenario: Scenario, *, progress: bool = False) -> dict[str, list
     for k, name in enumerate(PANELS, 1):
         if progress:
             print(f"Fig. 5, panel {k} of {len(PANELS)}: {name}", file=sys.stderr)
-        changed = [scenario.parameters | {name: value} for value in _values(scenario, name)]
-        panels[name] = [replace(point(read_shop(x), read_costs(x)), value=x[name]) for x in changed]
+        panels[name] = [
+            replace(point(*_moved(scenario.shop, scenario.costs, name, value)), value=value)
+            for value in _values(name, scenario.parameters[name])
+        ]
     return panels

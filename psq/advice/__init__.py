@@ -3,7 +3,8 @@
 from psq.advice.grid import capacity_notes, describe, grid_notes, wider_optimum
 from psq.advice.steady import best_cell as advice  # released notebooks know it by that name
 from psq.advice.steady import recommend
-from psq.advice.words import money, saving
+from psq.advice.words import money
+from psq.economics import saving
 
 __all__ = [
     "advice",

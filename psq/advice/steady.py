@@ -8,12 +8,11 @@ from psq.advice.words import (
     interval,
     knows_the_fridges_price,
     money,
-    saving,
     time_span,
     what_happens,
 )
 from psq.beyond.use_by import Shelf, best_by_simulation
-from psq.economics import fridge_price
+from psq.economics import fridge_price, saving
 from psq.optimum import Optimum, optimize
 from psq.origin import origin
 from psq.scenario import Scenario

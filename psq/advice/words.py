@@ -2,23 +2,17 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-
-from psq.arrays import Array
+from psq.economics import saving
 from psq.model import Costs, Shop
 from psq.origin import origin
+from psq.parameters import PARAMETERS
 
-RATES, PRICES = ("lam", "alpha", "beta", "gamma", "delta"), ("c", "h", "d", "kappa1")
+PRICES = [name for name, row in PARAMETERS.items() if row.as_a_price]
 
 
 def money(cost: float) -> str:
     """Return a cost to three decimals, as the paper does, or to four digits if it is small."""
     return f"{cost:.3f}" if 1 <= cost < 1e9 else f"{cost:#.4g}"
-
-
-def saving(cost: Array | float, base: Array | float) -> Array:
-    """Return the per cent by which `cost` is below `base`. Nothing is saved on a base of 0."""
-    return np.asarray(100 * (base - cost) / np.where(base, base, 1))
 
 
 def interval(low: float | None, high: float | None) -> str:
@@ -74,23 +68,17 @@ def assumptions(shop: Shop, costs: Costs, *, steady: bool) -> list[str]:
         return []
     values = vars(shop) | vars(costs)
     matters = {"lam": steady, "kappa2": costs.kappa1 > 0}
-    used = [key for key in (*RATES, *PRICES, "kappa2") if matters.get(key, True)]
+    used = [key for key in values if PARAMETERS[key].symbol and matters.get(key, True)]
     left = [f"{key} = {values[key]:g}" for key in used if key not in source.given]
     lines = [f"Left at the paper's values, with time in hours: {_and(left)}."] if left else []
 
     given = [key for key in PRICES if key in source.given]
     missing = [key for key in PRICES if key not in source.given]
     if given and missing:
-        meanings = {
-            "c": f"a customer's hour costs {costs.c:g}",
-            "h": f"a PS's hour on the shelf costs {costs.h:g}",
-            "d": f"a PS thrown away costs {costs.d:g}",
-            "kappa1": "the fridge has the paper's price",
-        }
+        meanings = [PARAMETERS[key].as_a_price.format(values[key]) for key in missing]
         lines.append(
             f"Warning: you gave {_and(given)}, but not {_and(missing)}. So in your currency "
-            f"{_and(meanings[key] for key in missing)}. Give all four costs, with 0 for any that "
-            "you do not pay."
+            f"{_and(meanings)}. Give all four costs, with 0 for any that you do not pay."
         )
     return lines
 

@@ -6,9 +6,9 @@ import numpy as np
 
 import psq
 from psq import paper
-from psq.advice import saving
 from psq.arrays import Array
 from psq.build import BuildError
+from psq.economics import saving
 from psq.scenario import Scenario
 
 TABLES = {"table1.csv": "03-best-capacity.ipynb", "table2.csv": "04-best-preservation.ipynb"}

@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import null_space
 
-from psq.advice import saving
 from psq.arrays import Array
 from psq.beyond.larger import level_blocks
-from psq.economics import cost_table
+from psq.economics import cost_table, saving
 from psq.model import Costs, Shop
 from psq.paper.shapes import has_shape
 

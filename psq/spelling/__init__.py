@@ -1,37 +1,26 @@
 """Values as people type them. Text is matched against patterns, never evaluated."""
 
-import math
 import re
 from typing import Any
 
-from psq.checks import MAX_N, number, whole
-from psq.model import POSITIVE
+from psq.parameters import CLOCK, DAY, checked, parameter
 from psq.spelling.day import read_arrivals, read_clock
 from psq.spelling.money import require_one_currency
 from psq.spelling.numbers import DoubtfulError, unquoted
 from psq.spelling.units import quantity
 
-_NONE = ("null", "~", "none")
-_OPTIONAL = {"room": (*_NONE, "unlimited"), "theta": _NONE, "shelf_life": _NONE, "arrivals": _NONE}
-_ABOVE_ZERO = (*POSITIVE, "theta_max", "theta_step", "shelf_life", "period")
-_COUNTS = {  # the least and the most
-    **dict.fromkeys(("servers", "room", "customers", "days"), (1, math.inf)),
-    "n": (0, MAX_N),
-    "n_max": (1, MAX_N),
-    "seed": (0, math.inf),
-}
-
 
 def parse_value(name: str, value: object) -> object:
     """Return what a text such as 0,25 or 1/4 or 4 min spells for a key. Numbers pass through."""
+    row = parameter(name)
     text = unquoted(value) if isinstance(value, str) else None
-    if name in _OPTIONAL and (value is None or (text or "").casefold() in _OPTIONAL[name]):
+    if row.unset and (value is None or (text or "").casefold() in row.unset):
         return None
     if text == "":
         raise ValueError(f"{name} has no value: give one, or leave the key out")
-    if name == "arrivals":
+    if row.kind == DAY:
         return read_arrivals(value)
-    if name == "starts":
+    if row.kind == CLOCK:
         return read_clock(value)
     return value if text is None else quantity(name, text)
 
@@ -53,12 +42,7 @@ def _fitting(name: str, text: str, doubt: DoubtfulError) -> ValueError:
 
 def _checked(name: str, given: object) -> object:
     value = parse_value(name, given)
-    if name in ("arrivals", "starts") or (value is None and name in _OPTIONAL):
-        return value
-    if name in _COUNTS:
-        return whole(name, value, *_COUNTS[name])
-    most = 1 if name.endswith("_share") else math.inf
-    return number(name, value, positive=name in _ABOVE_ZERO, most=most)
+    return value if parameter(name).kind in (DAY, CLOCK) else checked(name, value)
 
 
 def _read(name: str, given: object) -> object:

@@ -2,40 +2,11 @@
 
 import re
 from fractions import Fraction
-from typing import NamedTuple
 
 from psq.checks import shown
+from psq.parameters import Kind, parameter
 from psq.spelling.money import CURRENCY, require_one_currency
 from psq.spelling.numbers import plain, thousands_or_not
-
-
-class Kind(NamedTuple):
-    """What a key measures."""
-
-    units: str  # those that fit, of: money, each, time, rate (per time), square (per time²), share
-    examples: str
-    spoilage: bool = False  # it goes on round the clock, so its day has 24 hours
-
-
-_RATE = Kind("rate time", "15, 15 per hour or 4 min")
-_SPOILAGE = Kind("rate time", "0.25, 0.25 per hour or 4 h", spoilage=True)
-_STEP = Kind("rate", "0.05 or 0.05 per hour", spoilage=True)
-_COST = Kind("money rate", "3, $3 or 3 € per hour")
-_SHARE = Kind("share", "0.3 or 30%")
-_KINDS = {
-    **dict.fromkeys(("lam", "alpha", "beta", "gamma", "delta"), _RATE),
-    **dict.fromkeys(("theta", "theta_max"), _SPOILAGE),
-    **dict.fromkeys(("theta_step", "kappa2"), _STEP),
-    **dict.fromkeys(("c", "h", "wage"), _COST),
-    **dict.fromkeys(("fresh_share", "promise_share"), _SHARE),
-    "d": Kind("money each", "1.5, $1.50 or 1,50 €"),
-    "kappa1": Kind("money square", "0.1, $0.10 or 0.1 € per hour²"),
-    "shelf_life": Kind("time", "4, 4 h or 90 min", spoilage=True),
-    "period": Kind("time", "1, 1 h or 30 min"),
-    "promise_minutes": Kind("time", "30 or 30 min"),
-    "room": Kind("", "8, or unlimited"),
-}
-_COUNT = Kind("", "8")
 
 _HOURS = {
     "s|secs?|seconds?": Fraction(1, 3600),
@@ -89,7 +60,7 @@ def _convert(name: str, form: str, parts: tuple[str, ...], text: str, kind: Kind
                 raise ValueError(f"{name} = {shown(text)} is not one time, as 1 h 30 min is")
             span += more * unit
         if "rate" not in kind.units:
-            return 60 * span if name == "promise_minutes" else span
+            return kind.in_an_hour * span
         if "/" in parts[0]:
             why = "a fraction of a time, or a rate. Write the time as a decimal, or use per"
             raise ValueError(f"{name} = {shown(text)} is ambiguous: it may be {why}")
@@ -101,7 +72,7 @@ def _convert(name: str, form: str, parts: tuple[str, ...], text: str, kind: Kind
 
 def quantity(name: str, text: str) -> float:
     """Return the value of a text in the key's own unit. A rate may be given as a mean time."""
-    kind = _KINDS.get(name, _COUNT)
+    kind = parameter(name).kind
     misfit = ValueError(
         f"{name} = {shown(text)} has a unit that does not fit {name}: write it like {kind.examples}"
     )

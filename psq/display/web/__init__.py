@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from psq.checks import MAX_N
-from psq.display.labels import LABELS, axis_label
-from psq.model import POSITIVE
+from psq.display.labels import axis_label
+from psq.parameters import parameter
 
 STAND_IN = "Sliders appear here when you run the notebook."
 PARTS = ("solver.js", "numbers.js", "answer.js", "controls.js", "pictures.js")  # shared
@@ -34,16 +34,18 @@ def page(start: str, script: str, style: str, setup: Mapping[str, Any]) -> str:
 
 def control(name: str, low: float, high: float, step: float, n_max: int = MAX_N) -> dict[str, Any]:
     """Return what controls.js needs for one slider: its label, its range, and what it refuses."""
-    known = name in LABELS
+    row = parameter(name)
+    is_papers = bool(row.symbol)  # a reader may have given any other name a meaning of their own
+    is_count = is_papers and row.whole
     return {
         "name": name,
-        "label": axis_label(name) if known else name,
-        "symbol": (known and LABELS[name].symbol) or name,
+        "label": axis_label(name),
+        "symbol": row.symbol or name,
         "low": float(low),
         "high": float(high),
         "step": float(step),
         "signed": low < 0,
-        "positive": name in POSITIVE,
-        "whole": name == "n",
-        "most": n_max if name == "n" else None,
+        "positive": is_papers and row.positive,
+        "whole": is_count,
+        "most": n_max if is_count else None,
     }
