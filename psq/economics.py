@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from psq.arrays import Array
-from psq.checks import instance, rates
+from psq.checks import MAX_N, instance, rates
 from psq.model import Costs, Shop
 from psq.solution import Solution, check_capacity, every_capacity
 
@@ -15,36 +15,55 @@ PAPER_THETAS = tuple(k / 20 for k in range(11))
 
 
 def fridge_price(costs: Costs, theta: Any, n: Any = 1) -> Any:
-    """Return κ₁n/(θ + κ₂), the cost of n places per unit of time. Arrays will do too."""
+    """Return κ₁n/(θ + κ₂), the cost of n places per unit of time. Arrays will do too.
+
+    If you change it: the searches assume only that it is 0 or more, never falls as n grows, and
+    is smooth in θ.
+    """
     return costs.kappa1 * n / (theta + costs.kappa2)
 
 
-def cost_terms(
-    costs: Costs, L: Any = 0, Sq: Any = 0, spoiled: Any = 0, n: Any = 0, theta: Any = 0
-) -> dict[str, Any]:
-    """Return the four terms of Eq. 15, in which θ·Sq PSs are `spoiled`. Arrays will do too.
+def running_terms(costs: Costs, L: Any = 0, Sq: Any = 0, spoiled: Any = 0) -> dict[str, Any]:
+    """Return the first three terms of Eq. 15, in which θ·Sq PSs are `spoiled`. Arrays will do too.
 
-    Means give a cost per unit of time. A day's totals give the cost of the day: the times of its
-    customers, PSs and places in the fridge, each added up, and the PSs thrown away.
+    If you change them: the searches and the day assume that they are L, Sq and `spoiled`, each
+    times a price of 0 or more. Notebook 12 takes a cost of any other shape.
     """
     instance("costs", costs, Costs)
-    return {
-        "waiting": costs.c * L,
-        "holding": costs.h * Sq,
-        "spoilage": costs.d * spoiled,
-        "fridge": fridge_price(costs, theta, n),
-    }
+    return {"waiting": costs.c * L, "holding": costs.h * Sq, "spoilage": costs.d * spoiled}
 
 
-def total_cost(costs: Costs, *amounts: Any, **named: Any) -> Any:
-    """Return the sum of `cost_terms`."""
-    return sum(cost_terms(costs, *amounts, **named).values())
+def running_cost(costs: Costs, L: Any = 0, Sq: Any = 0, spoiled: Any = 0) -> Any:
+    """Return the sum of those three terms."""
+    return sum(running_terms(costs, L, Sq, spoiled).values())
+
+
+def total_cost(
+    costs: Costs, L: Any, Sq: Any, spoiled: Any, n: Any, theta: Any, time: float = 1
+) -> Any:
+    """Return Eq. 15. Means give a cost per unit of time.
+
+    A day's totals give the cost of a day of length `time`: the times of its customers and of its
+    PSs, each added up, and the PSs thrown away.
+    """
+    return running_cost(costs, L, Sq, spoiled) + time * fridge_price(costs, theta, n)
+
+
+def most_places(costs: Costs, theta: Any, budget: float) -> Any:
+    """Return the largest n up to MAX_N whose fridge alone is within a budget, for each θ."""
+    n = np.zeros_like(theta, dtype=int)
+    for bit in reversed(range(MAX_N.bit_length())):
+        more = np.minimum(n + 2**bit, MAX_N)
+        with np.errstate(over="ignore"):
+            n = np.where(fridge_price(costs, theta, more) <= budget, more, n)
+    return n
 
 
 def cost_parts(solution: Solution, costs: Costs) -> dict[str, float]:
     """Return the four terms of G, per unit of time: waiting, holding, spoilage and fridge."""
     s = solution
-    return cost_terms(costs, s.L, s.Sq, s.theta_bar, s.n, s.theta)
+    parts = running_terms(costs, s.L, s.Sq, s.theta_bar)
+    return parts | {"fridge": fridge_price(costs, s.theta, s.n)}
 
 
 def saving(cost: Array | float, base: Array | float) -> Array:

@@ -1,14 +1,15 @@
 """The cheapest capacity and spoilage rate. G may have several dips in n, so every n is priced."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from psq.arrays import Array
 from psq.checks import MAX_N, instance, number, rates
-from psq.economics import fridge_price, price, total_cost
+from psq.economics import most_places, price, running_cost
 from psq.model import Costs, Shop
 from psq.solution import check_capacity, every_capacity
 
@@ -64,14 +65,15 @@ def _least_idle(shop: Shop) -> float:
 
 def worth_trying(shop: Shop, costs: Costs, thetas: Array, known: float) -> Array:
     """Return, for each θ, the largest capacity that could still match a known cost."""
+    budget = known * (1 + TIE)
+    by_price = most_places(costs, thetas, budget)
     with np.errstate(all="ignore"):  # a bound that does not apply is inf or NaN; fmin skips both
-        by_price = known * (1 + TIE) / fridge_price(costs, thetas)
         # The stock stays below a Poisson count. Past its 1e-20 tail, more shelf changes nothing.
         mean = shop.servers * shop.alpha / thetas if shop.alpha else np.zeros_like(thetas)
         by_tail = mean + 10 * np.sqrt(mean) + 32
         # Fridge aside, the cost at n averages those at smaller n with that of an idle spell at
         # stock n and its busy period. Once that spell's stock alone is too dear, n cannot win.
-        by_stock = known * (1 + TIE) / (total_cost(costs, Sq=1, spoiled=thetas) * _least_idle(shop))
+        by_stock = budget / (running_cost(costs, Sq=1, spoiled=thetas) * _least_idle(shop))
     bound: Array = np.floor(np.fmin(np.fmin(by_price, by_stock), by_tail))
     return bound
 
@@ -79,7 +81,8 @@ def worth_trying(shop: Shop, costs: Costs, thetas: Array, known: float) -> Array
 def _search(shop: Shop, costs: Costs, thetas: Array, n_max: int, known: float = math.inf) -> Array:
     """Return G[n, k] as far down each column as could matter, and inf below that."""
     G = np.empty((0, len(thetas)))
-    todo, n = np.ones(len(thetas), dtype=bool), min(n_max, 32)
+    todo = np.ones(len(thetas), dtype=bool)
+    n = min(n_max, 32)
     while True:
         G = np.vstack([G, np.full((n + 1 - len(G), len(thetas)), np.inf)])
         G[:, todo] = price(every_capacity(shop, n, thetas[todo]), costs, thetas[todo])
@@ -105,35 +108,53 @@ def _floors(G: Array) -> Array:
     return floors
 
 
+def _first_scan(shop: Shop, costs: Costs, theta_max: float) -> Array:
+    """Return θ in even steps of log(θ + scale): fine where the fridge's price changes fast."""
+    scale = min(shop.lam / 64, costs.kappa2 if costs.kappa1 else math.inf)
+    span = math.log(theta_max + scale) - math.log(scale)
+    scan = np.geomspace(scale, theta_max + scale, min(9 + int(6 * span), 400)) - scale
+    scan[0] = 0
+    scan[-1] = theta_max
+    return scan.clip(0, theta_max)
+
+
+class _Gap(NamedTuple):
+    """The rates between two that have been priced, and how low each n's cost might dip there."""
+
+    low: float
+    high: float
+    floors: Array
+
+
+def _finer_scans(gaps: list[_Gap], known: float) -> Iterator[tuple[Array, int]]:
+    """Yield nine rates across each gap that might beat a known cost, and the largest such n."""
+    target = known * (1 - TIE / 100)
+    promising = [gap for gap in gaps if gap.floors.min() < target]
+    promising.sort(key=lambda gap: gap.floors.min())
+    for gap in promising[:8]:  # only rounding noise keeps more than a few gaps open
+        yield np.linspace(gap.low, gap.high, 9), int(np.flatnonzero(gap.floors < target)[-1])
+
+
 def _continuous(shop: Shop, costs: Costs, theta_max: float, n_max: int) -> Optimum:
     """Scan θ, then subdivide each gap in which any one n might still beat the best cost.
 
     The least cost has a kink wherever the best n changes, so each n is judged by itself.
     """
-    # Steps are even in log(θ + scale): fine where the price of the fridge changes fast.
-    scale = min(shop.lam / 64, costs.kappa2 if costs.kappa1 else math.inf)
-    span = math.log(theta_max + scale) - math.log(scale)
-    scan = np.geomspace(scale, theta_max + scale, min(9 + int(6 * span), 400)) - scale
-    scan[0], scan[-1] = 0, theta_max
-    grids = [(scan.clip(0, theta_max), n_max)]
-
-    least, where = np.full(n_max + 1, np.inf), np.zeros(n_max + 1)  # the best yet, for each n
+    least = np.full(n_max + 1, np.inf)  # the best cost yet, for each n
+    best_theta = np.zeros(n_max + 1)  # and the θ that gave it
+    scans = [(_first_scan(shop, costs, theta_max), n_max)]
     for _ in range(10):  # each round narrows a gap eightfold
-        gaps = []
-        for thetas, top in grids:
+        gaps: list[_Gap] = []
+        for thetas, top in scans:
             G = _search(shop, costs, thetas, top, least.min())
             better = np.flatnonzero(G.min(axis=1) < least[: len(G)])
-            least[better], where[better] = G[better].min(axis=1), thetas[G[better].argmin(axis=1)]
-            gaps += [(floor, thetas[k : k + 2]) for k, floor in enumerate(_floors(G).T)]
-        target = least.min() * (1 - TIE / 100)
-        gaps = sorted((gap for gap in gaps if gap[0].min() < target), key=lambda gap: gap[0].min())
-        grids = [  # only rounding noise keeps more than a few gaps open
-            (np.linspace(low, high, 9), int(np.flatnonzero(floor < target)[-1]))
-            for floor, (low, high) in gaps[:8]
-        ]
+            least[better] = G[better].min(axis=1)
+            best_theta[better] = thetas[G[better].argmin(axis=1)]
+            gaps += map(_Gap, thetas[:-1], thetas[1:], _floors(G).T)
+        scans = list(_finer_scans(gaps, least.min()))
 
     best = cheapest(least[:, None], np.zeros(1), n_max)
-    theta = float(where[best.n])
+    theta = float(best_theta[best.n])
     return replace(best, theta=theta, at_limit=best.at_limit or theta == theta_max)
 
 

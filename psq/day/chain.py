@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from psq.arrays import Array
 from psq.beyond import larger
 from psq.day.inputs import DayInput
-from psq.economics import total_cost
+from psq.economics import running_cost
 from psq.model import Costs
 
 
@@ -123,8 +123,9 @@ class Chain:
     def prices(self, costs: Costs) -> tuple[Array, Array]:
         """Return each state's cost rate, and its cost to come at closing. Neither has κ₁."""
         with np.errstate(all="ignore"):
-            rate = total_cost(costs, self.x.customers, self.x.shelf, self.day.theta * self.x.shelf)
-            closing = self.after_closing(rate, total_cost(costs, spoiled=self.x.shelf))
+            shelf = self.x.shelf
+            rate = running_cost(costs, self.x.customers, shelf, self.day.theta * shelf)
+            closing = self.after_closing(rate, running_cost(costs, spoiled=shelf))
             if not (closing + rate * self.day.length).max() < 1e300:
                 raise ValueError(
                     f"{costs} gives a cost too large for floating point; use larger units"

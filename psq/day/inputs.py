@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from psq.model import Shop
 MAX_PERIODS = 10_000
 MAX_DAY_STATES = 1_000_000
 NEGLIGIBLE = 1e-13  # the chance that the queue ever passes the chain's cut-off
+STEP_OVERHEAD = 2000  # calling a step takes as long as so many states
 
 
 def _listed(name: str, values: Any, example: str) -> list[Any]:
@@ -49,6 +50,13 @@ def check_plan(plan: Iterable[int], periods: int) -> tuple[int, ...]:
     return tuple(whole(f"plan[{k}]", target, 0, MAX_N) for k, target in enumerate(listed))
 
 
+class Size(NamedTuple):
+    """A day's chain: its states, and the work of one pass, which is states times steps."""
+
+    states: float
+    work: float
+
+
 @dataclass(frozen=True)
 class DayInput:
     """A shop, its customers in each period, and its fridge. `shop.lam` plays no part."""
@@ -70,42 +78,25 @@ class DayInput:
 
     @cached_property
     def top(self) -> float:
-        """The most customers that the chain must hold, whatever the plan or rule.
-
-        No queue is longer than that of a shop with no shelf whose slower stage is slowed to β.
-        There, weigh a state by z for each customer, and by 1 + ψ/fast for each server in the
-        other stage, where (ψ + slow)(ψ + fast) = slow·fast/z. The mean weight f has
-        f' ≤ (λ(z − 1) + sψ)f − sψzˢ⁻¹, and Markov's inequality bounds the arrivals that find
-        `top` customers or more. Every z > 1 gives a bound, so take the best of many.
-        """
-        shop, s = self.shop, self.shop.servers
-        slow, fast = min(shop.gamma, shop.delta, shop.beta), max(shop.gamma, shop.delta)
-        z = 1 + np.geomspace(1e-4, 1e3, 100)
-        with np.errstate(all="ignore"):  # f is kept as its logarithm
-            ratio, falls = slow / fast, 1 - 1 / z
-            psi = -2 * slow * falls / (1 + ratio + np.sqrt((1 - ratio) ** 2 + 4 * ratio / z))
-            idle = np.log(-s * psi * self.period) + (s - 1) * np.log(z)
-            f, found = np.zeros_like(z), np.full_like(z, -np.inf)
-            for mean in self.arrivals:
-                g = mean * (z - 1) + s * psi * self.period
-                grown = np.maximum(g, 0) - np.log(np.maximum(abs(g), 1))  # ≥ log((eᵍ − 1)/g)
-                f, before = np.logaddexp(f + g, idle + grown), f
-                found = np.logaddexp(found, np.log(mean) + np.maximum(f, before))
-            allowed = math.log(NEGLIGIBLE) + math.log(min(1, sum(self.arrivals)))
-            tops = (found - allowed - s * np.log1p(psi / fast)) / np.log(z)
+        """The most customers that the chain must hold, whatever the plan or rule."""
+        z = 1 + np.geomspace(1e-4, 1e3, 100)  # each gives a bound, so take the best of many
+        with np.errstate(all="ignore"):
+            tops = _queue_bounds(self, z)
         top = np.ceil(np.where(np.isnan(tops), np.inf, tops).min())
-        return min(float(top), shop.room or math.inf)
+        return min(float(top), self.shop.room or math.inf)
 
-    def size(self, n: int) -> tuple[float, float]:
-        """Return the states with a fridge of n, and the work of one pass: states times steps."""
+    def size(self, n: int) -> Size:
+        """Return how large the chain is with a fridge of n."""
         shop = self.shop
         busy = min(shop.servers, self.top)
-        states = (busy + 1) * (busy + 2) / 2 * (n + 1) * (self.top + 1 - busy * 2 / 3)
+        phases = (busy + 1) * (busy + 2) / 2 * (n + 1)  # in a level where all of those are busy
+        states = phases * (self.top + 1 - busy * 2 / 3)  # the lowest levels have fewer
+
         fastest = max(shop.alpha if n else 0, shop.beta, shop.gamma, shop.delta)
         events = sum(self.arrivals) + (shop.servers * fastest + n * self.theta) * self.length
         periods = len(self.arrivals)
-        steps = events + 8 * math.sqrt(events * periods) + 20 * periods
-        return states, (states + 2000) * steps  # calling a step costs as much as 2000 states
+        steps = events + 8 * math.sqrt(events * periods) + 20 * periods  # with each series' tail
+        return Size(states, work=(states + STEP_OVERHEAD) * steps)
 
     def fits(self, n: int, most: float) -> bool:
         """Return whether a fridge of n stays within the limit on states, and `most` work."""
@@ -125,10 +116,41 @@ class DayInput:
             )
 
 
+def _queue_bounds(day: DayInput, z: Array) -> Array:
+    """Return, for each z > 1, a number of customers that the day is all but sure not to pass.
+
+    No queue is longer than that of a shop with no shelf whose slower stage is slowed to β.
+    There, weigh a state by z for each customer, and by 1 + ψ/fast for each of the s servers that
+    is in the other stage, where (ψ + slow)(ψ + fast) = slow·fast/z. The mean weight f has
+    f' ≤ (λ(z − 1) + sψ)f − sψzˢ⁻¹, and Markov's inequality bounds the arrivals that find a long
+    queue. All of this is kept in logarithms.
+    """
+    shop = day.shop
+    s = shop.servers
+    slow = min(shop.gamma, shop.delta, shop.beta)
+    fast = max(shop.gamma, shop.delta)
+    ratio = slow / fast
+    psi = -2 * slow * (1 - 1 / z) / (1 + ratio + np.sqrt((1 - ratio) ** 2 + 4 * ratio / z))
+    log_added = np.log(-s * psi * day.period) + (s - 1) * np.log(z)  # −sψzˢ⁻¹, over a period
+
+    log_f = np.zeros_like(z)
+    log_found = np.full_like(z, -np.inf)  # the weight that the arrivals so far have found
+    for mean in day.arrivals:
+        g = mean * (z - 1) + s * psi * day.period  # f grows by eᵍ in this period
+        log_grown = np.maximum(g, 0) - np.log(np.maximum(abs(g), 1))  # ≥ log((eᵍ − 1)/g)
+        log_next = np.logaddexp(log_f + g, log_added + log_grown)
+        log_found = np.logaddexp(log_found, np.log(mean) + np.maximum(log_f, log_next))
+        log_f = log_next
+
+    log_allowed = math.log(NEGLIGIBLE) + math.log(min(1, sum(day.arrivals)))
+    return np.asarray((log_found - log_allowed - s * np.log1p(psi / fast)) / np.log(z))
+
+
 def day_input(shop: Shop, arrivals: Iterable[float], theta: float, period: float) -> DayInput:
     """Return a day's input, checked."""
     instance("shop", shop, Shop)
-    means, period = check_arrivals(arrivals), number("period", period, positive=True)
+    means = check_arrivals(arrivals)
+    period = number("period", period, positive=True)
     if max(means) / period > 1e300:
         raise ValueError(f"arrivals over period = {shown(period)} is too large for floating point")
     return DayInput(shop, means, number("theta", theta), period)

@@ -48,12 +48,15 @@ class Rules:
 
 def _stopping(day: DayInput, costs: Costs, n: int) -> list[Choice]:
     """Return the cost of holding n for 1, 2, ... periods, and making nothing after."""
-    chain, periods = Chain(day, n), len(day.arrivals)
+    chain = Chain(day, n)
+    periods = len(day.arrivals)
     rate, closing = chain.prices(costs)
     to_come = [closing]
     for arrivals in day.arrivals[:0:-1]:
         to_come.append(chain.backward(to_come[-1], rate, arrivals, 0))
-    p, spent, found = chain.opening, n * fridge_price(costs, day.theta, day.length), []
+    p = chain.opening
+    spent = day.length * fridge_price(costs, day.theta, n)
+    found = []
     for k, arrivals in enumerate(day.arrivals, 1):
         p, stay = chain.forward(p, arrivals, n)
         spent += stay @ rate
@@ -68,8 +71,10 @@ def _cheapest(*choices: Choice) -> Choice:
 
 def exact_rules(day: DayInput, costs: Costs, best: Plan) -> Rules:
     """Return the best simple rules beside `best`, by local searches from the size of its fridge."""
-    top, most = max(best.plan), min(best.n_max, useful_stock(day))
-    long, tried = day.size(top)[1] >= LONG_SEARCH / 2, {0: _stopping(day, costs, 0)}
+    top = max(best.plan)
+    most = min(best.n_max, useful_stock(day))
+    long = day.size(top).work >= LONG_SEARCH / 2
+    tried = {0: _stopping(day, costs, 0)}
 
     def rules(n: int) -> list[Choice]:
         if n not in tried:

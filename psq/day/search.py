@@ -16,7 +16,7 @@ from psq.checks import MAX_N, instance, whole
 from psq.day.bound import best_rule
 from psq.day.chain import Chain
 from psq.day.inputs import DayInput, day_input
-from psq.economics import fridge_price
+from psq.economics import fridge_price, most_places
 from psq.model import Costs, Shop
 from psq.optimum import TIE
 
@@ -69,7 +69,9 @@ def _best_target(p: Array, to_come: Callable[[int], Array], first: int, most: in
     Go down even on a tie, and up only for a gain. Targets that the shelf never reaches all tie,
     so each tie doubles the stride.
     """
-    target, least, stride = first, float(p @ to_come(first)), 1
+    target = first
+    least = float(p @ to_come(first))
+    stride = 1
     while stride and target:
         lower = max(target - stride, 0)
         rise = float(p @ to_come(lower)) - least
@@ -89,11 +91,13 @@ def improve(day: DayInput, costs: Costs, n: int, start: list[int]) -> tuple[floa
     Sweep backward. The law at a period's start and the cost to come at its end price any
     target for that period alone.
     """
-    plan, seen = list(start), set()
+    plan = list(start)
+    seen = set()
     while tuple(plan) not in seen:
         seen.add(tuple(plan))
         chain = Chain(day, min(max(plan) + HEADROOM, n))
-        laws, (rate, V) = [chain.opening], chain.prices(costs)
+        rate, V = chain.prices(costs)
+        laws = [chain.opening]
         for k in range(len(plan) - 1):
             laws.append(chain.forward(laws[k], day.arrivals[k], plan[k])[0].copy())
         for k, p in reversed(list(enumerate(laws))):
@@ -138,12 +142,13 @@ class _Sizes:
     def __init__(self, day: DayInput, costs: Costs, n_max: int) -> None:
         self.day, self.costs = day, costs
         self.plan = (0,) * len(day.arrivals)
-        self.cost, _ = improve(day, costs, 0, list(self.plan))
-        place = fridge_price(costs, day.theta, day.length)
-        self.worth_trying = int(min(useful_stock(day), self.cost / place if place else math.inf))
-        self.most = min(n_max, self.worth_trying)
+        running, _ = improve(day, costs, 0, list(self.plan))
+        self.cost: float = running + day.length * fridge_price(costs, day.theta, 0)
+        affordable = int(most_places(costs, day.theta, self.cost / day.length))
+        self.worth_trying = min(useful_stock(day), affordable if affordable < MAX_N else math.inf)
+        self.most = int(min(n_max, self.worth_trying))
 
-        self.fridge = np.append(0, place * np.arange(1, self.most + 1))  # its price for the day
+        self.fridge = day.length * fridge_price(costs, day.theta, np.arange(self.most + 1))
         self.rules = {0: list(self.plan)}  # the best rule's targets, for each size that is solved
         self.rule_floor = np.append(self.cost, self.fridge[1:])  # no rule costs less
         self.plan_floor = np.append(math.inf, self.fridge[1:])  # no new plan is likely to
@@ -194,7 +199,7 @@ class _Sizes:
 
     def report(self, *, last: bool = False) -> None:
         """Show progress, if the search is a long one."""
-        if self.day.size(self.most)[1] >= LONG_SEARCH:
+        if self.day.size(self.most).work >= LONG_SEARCH:
             known = f"the least cost is between {self.rule_floor.min():.6g} and {self.cost:.6g}"
             text = f"Planning the day: {len(self.rules)} fridge sizes tried, {known}"
             report(f"{text:90}", last=last)

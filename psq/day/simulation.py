@@ -104,8 +104,8 @@ class Days:
         True
         """
         times = self.customer_time._batches, self.stock_time._batches
-        wasted, places = self.spoiled._batches + self.left_over._batches, max(self.plan)
-        return estimate(total_cost(costs, *times, wasted, places * self._length, self.theta))
+        wasted = self.spoiled._batches + self.left_over._batches
+        return estimate(total_cost(costs, *times, wasted, max(self.plan), self.theta, self._length))
 
 
 class Played(NamedTuple):

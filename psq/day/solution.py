@@ -11,7 +11,7 @@ from psq.beyond.progress import report
 from psq.checks import whole
 from psq.day.chain import Chain
 from psq.day.inputs import DayInput, check_plan, day_input
-from psq.economics import cost_terms, fridge_price, total_cost
+from psq.economics import fridge_price, running_cost, running_terms
 from psq.model import Costs, Shop
 
 MAX_SOLVE_WORK = 2e10  # states times steps: a minute or two
@@ -106,11 +106,11 @@ class Day:
         >>> round(day.cost_parts(psq.Costs())["fridge"], 2)
         5.14
         """
-        theta, places = self._day.theta, max(self.plan) * self._day.length
-        parts = cost_terms(costs, self.customer_time, self.stock_time, theta * self.stock_time)
-        del parts["fridge"]  # it comes last
-        left_over = total_cost(costs, spoiled=self.left_over)
-        return parts | {"left over": left_over, "fridge": fridge_price(costs, theta, places)}
+        theta = self._day.theta
+        parts = running_terms(costs, self.customer_time, self.stock_time, theta * self.stock_time)
+        parts["left over"] = running_cost(costs, spoiled=self.left_over)
+        parts["fridge"] = self._day.length * fridge_price(costs, theta, max(self.plan))
+        return parts
 
     def cost(self, costs: Costs) -> float:
         """Return the cost of the whole day.
@@ -217,7 +217,7 @@ def solve(
     for k, target in enumerate(targets):
         p, stay = chain.forward(p, day.arrivals[k], target)
         gathered[k] = rates @ stay
-        if day.size(chain.n)[1] >= LONG_PASS:
+        if day.size(chain.n).work >= LONG_PASS:
             report(f"Solving the day: period {k + 1} of {len(targets)}", last=k + 1 == len(targets))
 
     # After closing, three of those go on gathering, and a fourth total is the last stock.

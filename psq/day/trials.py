@@ -41,7 +41,8 @@ def _spells(day: DayInput, life: float) -> list[int]:
     That is every period, unless there are very many. Then half the places are spread evenly, and
     half go where the trade changes, or that which is to come within a PS's life.
     """
-    periods, most = len(day.arrivals), int(np.clip(day.expected[-1] / 4, 32, 96))
+    periods = len(day.arrivals)
+    most = int(np.clip(day.expected[-1] / 4, 32, 96))
     if periods <= most:
         return list(range(1, periods + 1))
     ahead = customers_ahead(day, day.period * np.arange(periods, dtype=float), life)
@@ -79,9 +80,10 @@ class Trials:
         self.work += len(p.arrived) + len(p.made) * (1 + self.day.shop.servers / 10)
         self.work += len(p.spoiled) * max(targets) / 50 + self._days * self._overhead(targets)
         self.work += len(self.day.arrivals) // 1000 * 80  # laying out very many periods
-        wasted, places = len(p.spoiled) + len(p.left_over), max(targets) * self.day.length
-        means = np.divide([p.customer_time, p.stock_time, wasted], self._days)
-        return float(total_cost(self.costs, *means, places, self.day.theta))
+        wasted = len(p.spoiled) + len(p.left_over)
+        stayed, stocked, wasted = np.divide([p.customer_time, p.stock_time, wasted], self._days)
+        fridge = max(targets), self.day.theta, self.day.length
+        return float(total_cost(self.costs, stayed, stocked, wasted, *fridge))
 
     def cost(self, targets: Targets, rounds: int = FEWEST_ROUNDS) -> Array:
         """Return a day's mean cost in each of the first so many rounds."""
@@ -96,11 +98,13 @@ class Trials:
         surely next to nothing. A plan with more stock is given longer: see `UNSEEN`.
         """
         most = max(FEWEST_ROUNDS, round(events / self.day_events / self._days))
-        adds, rounds = (np.subtract(new, old) > 0).any(), FEWEST_ROUNDS
+        adds = (np.subtract(new, old) > 0).any()
+        rounds = FEWEST_ROUNDS
         while True:
             before, after = self.cost(old, rounds), self.cost(new, rounds)
             rises = (after - before) / (before.mean() or after.mean() or 1)
-            rise, error = float(rises.mean()), 2 * rises.std(ddof=1) / rounds**0.5
+            rise = float(rises.mean())
+            error = 2 * rises.std(ddof=1) / rounds**0.5
             unseen = UNSEEN * (most / rounds - 1) if adds else 0
             slight = rounds >= most / 4 and abs(rise) + error < SLIGHT
             if rounds == most or rise - error - unseen > allowed or slight:
