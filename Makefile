@@ -15,7 +15,6 @@ endif
 override SCENARIO := $(value SCENARIO)
 override REPOSITORY := $(value REPOSITORY)
 export SCENARIO REPOSITORY
-unexport PSQ_ORIGIN  # only a scenario's build sets it, for its own kernels
 ifeq ($(origin TIMEOUT),command line)
 export PSQ_TIMEOUT := $(value TIMEOUT)
 unexport TIMEOUT
@@ -27,7 +26,8 @@ endif
 
 # $(call ready,EXTRAS) is what a target needs first: .venv with those extras, or a check of PYTHON.
 ifeq ($(origin PYTHON),command line)
-export PSQ_PYTHON := $(value PYTHON)
+# zsh leaves a ~ after PYTHON= as it is. <start> marks the one place where it means the home folder.
+export PSQ_PYTHON := $(subst <start>,,$(subst <start>~/,$(value HOME)/,<start>$(value PYTHON)))
 unexport PYTHON
 ready = check-python $(addprefix check-,$(1))
 else
@@ -48,8 +48,12 @@ PINNED = .venv/bin/python -c 'import sys; sys.exit(sys.version_info >= (3, 16))'
 PIP = PYTHONPATH= .venv/bin/python -I -m pip --python .venv/bin/python install \
 	--no-user --target= --root=/ --prefix="$$PWD/.venv" --quiet --disable-pip-version-check \
 	$$($(PINNED) && echo -c constraints.txt || echo --only-binary=:all:)
-# An isolated build would fetch hatchling with a second pip, which does not get those flags.
-INSTALL = $(PIP) hatchling && $(PIP) --no-build-isolation
+# An isolated build would fetch hatchling with a second pip, which gets neither those flags nor the
+# pins. So this clone alone is built without one, and the libraries are then installed as usual.
+INSTALL_CLONE = $(PIP) hatchling && $(PIP) --no-build-isolation --no-deps -e .
+# Before 3.13, Python cannot start under LC_ALL=C if a .pth file names a folder with an accent.
+RELATIVE_PTH = for file in .venv/lib/python*/site-packages/*psq_companion*.pth; do \
+	test ! -f "$$file" || echo ../../../.. >"$$file"; done
 NEW_ENOUGH = python3 -c 'import sys; sys.exit("psq needs Python 3.11 or later as python3" if sys.version_info < (3, 11) else 0)'
 
 # What the tools would keep in an unwritable home folder goes to build/.
@@ -64,10 +68,9 @@ endif
 # Kernels import this checkout's psq, and this environment's kernel wins over the user's own.
 KERNELS = PYTHONPATH="$$PWD$${PYTHONPATH:+:$$PYTHONPATH}" JUPYTER_PREFER_ENV_PATH=1
 # The stored outputs are compared without the user's IPython and matplotlib settings.
-PLAIN = IPYTHONDIR="$$PWD/build/.ipython" MATPLOTLIBRC="$$PWD/psq/display/psq.mplstyle" \
-	OPENBLAS_NUM_THREADS=1
-# Only our own files are tested: a reader's, in notebooks/ or here, are no fault.
-LESSONS = $(shell sed -n 's|^\([[:alnum:]][^:]*\):.*|notebooks/\1.ipynb|p' notebooks/lessons.yml)
+PLAIN = IPYTHONDIR="$$PWD/build/.ipython" MATPLOTLIBRC=/dev/null OPENBLAS_NUM_THREADS=1
+# Our style is for our own files: a reader's, in notebooks/ or here, are no fault.
+LESSONS = $(wildcard $(patsubst %,notebooks/%.ipynb,$(shell cat psq/build/ours.txt)))
 OURS = psq tests docs $(LESSONS)
 # Follows ruff or mypy, and forgives its complaints if the packages are not the pinned ones.
 UNLESS_UNPINNED = || $(RUN) tests.unpinned
@@ -90,14 +93,15 @@ if hiding:
 endef
 export PSQ_FIND_HIDING
 
+# With exec, a signal that make passes on reaches the build itself, and not a shell.
 all: $(call ready,)  ## rebuild figures/; with SCENARIO=shop.yml, build/shop/ instead
-	@$(RUN) psq.build.make
+	@exec $(RUN) psq.build.make
 
 # One build makes all the results that were named, so their notebooks run side by side.
 $(RESULTS): named-results
 	@:
 named-results: $(call ready,)
-	@$(RUN) psq.build.make only $(filter $(RESULTS),$(MAKECMDGOALS))
+	@exec $(RUN) psq.build.make only $(filter $(RESULTS),$(MAKECMDGOALS))
 
 test: $(call ready,test)  ## the stored notebooks, ruff, mypy, pytest and nbval
 	$(RUN) pytest -q -rN tests/test_stored.py
@@ -110,11 +114,10 @@ test-code:
 	$(KERNELS) OPENBLAS_NUM_THREADS=1 $(RUN) pytest -q -m "not replay" --ignore=tests/test_stored.py
 test-lessons:
 	@said=$$($(RUN) mypy 2>&1) || { printf '\nmypy:\n%s\n' "$$said"; false; } $(UNLESS_UNPINNED)
-	@said=$$($(KERNELS) $(PLAIN) $(RUN) pytest -q -p no:cacheprovider --nbval --nbval-current-env \
-		--nbval-cell-timeout=120 $(LESSONS) 2>&1) || { printf '\nnbval:\n%s\n' "$$said"; \
-		echo "A lesson does not give its stored outputs. If you meant that, run: make refresh"; \
+	@said=$$($(KERNELS) $(PLAIN) $(RUN) tests.nbval_run 2>&1) || { printf '\nnbval:\n%s\n' "$$said"; \
+		echo "A notebook does not give its stored outputs or files. If you meant that, run: make refresh"; \
 		echo "Other versions than those of constraints.txt may also change a simulation's digits."; exit 1; }
-	@printf '\n%s\n' "Each lesson gives its stored outputs."
+	@printf '\n%s\n' "Each notebook gives its stored outputs, and each lesson its saved tables."
 
 test-all: test  ## the same, then the slow replays: whole builds, second runs, released notebooks
 	$(KERNELS) $(RUN) pytest -q -m replay
@@ -126,14 +129,14 @@ bench: $(call ready,lab test bench browser)  ## measure speed, accuracy and memo
 	@OPENBLAS_NUM_THREADS=1 $(RUN) tests.bench
 
 site: $(call ready,site)  ## build the web book, in build/site/
-	@$(RUN) docs.site
+	@exec $(RUN) docs.site
 
 lab: $(call ready,lab)  ## open JupyterLab on the first notebook
 	$(KERNELS) $(RUN) jupyterlab --ServerApp.root_dir=. $$([ "$$(id -u)" = 0 ] && echo --allow-root) \
 		notebooks/00-start-here.ipynb
 
 refresh: $(call ready,)  ## rewrite the outputs stored in notebooks/, and figures/
-	@$(RUN) psq.build.make refresh
+	@exec $(RUN) psq.build.make refresh
 
 clean:  ## remove build/ and the caches; figures/ and .venv/ stay
 	rm -rf build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
@@ -149,7 +152,7 @@ help:  ## list the targets
 check-python:
 	@"$$PSQ_PYTHON" -I -c "$$PSQ_FIND_HIDING" . $(if $(filter lab test%,$(MAKECMDGOALS)),notebooks)
 ifeq ($(origin PYTHON),command line)
-	@"$$PSQ_PYTHON" -c 'import sys, importlib.util as u; sys.exit(0 if all(map(u.find_spec, ["numpy", "scipy", "yaml", "papermill", "filelock"])) else sys.executable + " lacks what environment.yml lists. Leave PYTHON out to use .venv.")'
+	@"$$PSQ_PYTHON" -c 'import sys, importlib.util as u; sys.exit(0 if all(map(u.find_spec, ["numpy", "scipy", "yaml", "papermill"])) else sys.executable + " lacks what environment.yml lists. Leave PYTHON out to use .venv.")'
 endif
 
 $(addprefix check-,$(EXTRAS)): check-%: check-python
@@ -165,10 +168,11 @@ new-venv:
 	@.venv/bin/python -I -c 'import pip' 2>/dev/null || { $(NEW_ENOUGH) && python3 -I -m venv .venv; }
 	@$(PINNED) || { echo "This Python is newer than constraints.txt, so it gets the newest wheels, untested."; \
 		echo "If that fails, delete .venv, and use Python 3.11 to 3.15 as python3."; }
-	@$(INSTALL) -e ".[lab,test]"
+	@$(INSTALL_CLONE) && $(RELATIVE_PTH)
+	@$(PIP) "psq-companion[lab,test]"
 	@touch $@
 
 .venv/.browser .venv/.bench .venv/.site: .venv/.%: .venv/.base
 	@echo "Installing the extra '$*' in .venv."
-	@$(INSTALL) -e ".[$*]"
+	@$(PIP) "psq-companion[$*]"
 	@touch $@

@@ -5,7 +5,6 @@ channels:
 dependencies:
   - python>=3.11
   - anywidget>=0.9
-  - filelock>=3.15
   - ipykernel>=6.29
   - ipython>=8.20
   - ipywidgets>=8.1

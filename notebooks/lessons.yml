@@ -1,5 +1,6 @@
-# The lessons, in order. make, the tests and the web book take these notebooks and no others.
-# After each name stand the values that it is built with, beside those of the paper's shop.
+# The notebooks that make builds, in order. After each lesson's name stand the values that it is
+# built with, beside those of the paper's shop.
+# To build a notebook of your own too, add a line such as `mine: {}`. It runs with its own values.
 00-start-here: {}
 01-model: {n: 3, theta: 0.25}
 02-steady-state: {n: 5, theta: 0.25}

@@ -42,6 +42,7 @@ class Answer:
     L: Array = field(repr=False)
     Sq: Array = field(repr=False)
     _best: Plan | None = field(repr=False)
+    warning: str = ""  # of a second reading of the text that gave `arrivals`
 
     @property
     def simulated(self) -> Rules | None:
@@ -185,4 +186,5 @@ def plan_day(
     else:
         best = best or optimize(shop, costs, day.arrivals, day.theta, day.period)
         found = _exactly(day, costs, best)
-    return Answer(shop, costs, day.arrivals, day.period, day.theta, shelf_life, **found, _best=best)
+    found |= {"_best": best, "warning": getattr(arrivals, "warning", "")}
+    return Answer(shop, costs, day.arrivals, day.period, day.theta, shelf_life, **found)

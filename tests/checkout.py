@@ -34,6 +34,7 @@ class Checkout:
         shutil.copytree(ROOT / "psq", self.root / "psq", ignore=skipped)
         for name in ("Makefile", "pyproject.toml", "constraints.txt"):
             shutil.copy(ROOT / name, self.root)
+        (self.root / "psq" / "build" / "ours.txt").write_text("01-a\n03-b\n04-c\n11-d\n")
         (self.root / "notebooks").mkdir()
         self.list("01-a: {n: 3}", "03-b: {}", "04-c: {}")
         self.write("01-a", parameters="lam = 8  # λ\nn = 3")

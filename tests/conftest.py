@@ -4,17 +4,24 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
+import pytest
 from hypothesis import settings
 
 import psq
-from psq import origin
 from psq.build.scenario_file import load
+from psq.origin import set_origin
 
 ROOT = Path(__file__).parents[1]
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
+settings.register_profile("any-seed", settings.get_profile("seeded"), derandomize=False)
 settings.load_profile("seeded")
-os.environ.pop(origin.VARIABLE, None)
+
+
+@pytest.fixture(autouse=True)
+def _no_scenario_outlives_its_test():
+    yield
+    set_origin(None)
 
 
 def pytest_configure(config):

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,8 +12,9 @@ from psq import Costs, Shop
 from psq.advice import advice, capacity_notes, describe, grid_notes, recommend, wider_optimum
 from psq.advice.grid import time_notes
 from psq.beyond import use_by
+from psq.build.scenario_file import load
 from psq.optimum import Optimum, cheapest
-from psq.origin import VARIABLE, Origin
+from psq.origin import Origin, set_origin
 from psq.scenario import Scenario, read_inputs
 from psq.sensitivity import PANELS, sensitivity
 from tests import oracles
@@ -93,9 +95,9 @@ def recommended(scenario):
 
 
 @pytest.fixture
-def given(monkeypatch):
+def given():
     """Return a function that makes the test a scenario's build, whose file has those keys."""
-    return lambda *keys: monkeypatch.setenv(VARIABLE, Origin("shop.yml", keys).to_json())
+    return lambda *keys, **more: set_origin(Origin("shop.yml", keys, **more))
 
 
 def test_only_a_scenario_is_told_what_to_type(given):
@@ -164,12 +166,29 @@ def test_a_column_whose_best_n_is_past_every_limit():
     assert "2000 or more" in capacity_notes(scenario, [column])
 
 
-@pytest.mark.parametrize(("keys", "mean"), [(("arrivals",), True), (("arrivals", "lam"), False)])
-def test_a_days_steady_advice_says_that_it_is_no_plan(keys, mean, given):
-    given("theta", *keys)
-    text = " ".join(recommended(Scenario(Shop(lam=8.7), theta=0.25, arrivals=[4, 13.4])))
-    assert re.search("steady state at 8.7 customers an hour.*make plan", text)
-    assert ("mean rate" in text) == mean
+@pytest.mark.parametrize(
+    ("settings", "rate"),
+    [
+        (["arrivals=4 13.4"], "8.7 customers an hour, the mean rate of the day,"),
+        (["arrivals=0 0 8 8"], "8 customers an hour, the mean rate of the periods that have cus"),
+        (["arrivals=4 13.4", "lam=8.7"], "8.7 customers an hour, and no plan"),
+    ],
+)
+def test_a_days_steady_advice_says_that_it_is_no_plan(settings, rate):
+    scenario, source = load(None, ["theta=0.25", *settings])
+    set_origin(source)
+    assert re.search(f"steady state at {rate}.*make plan", " ".join(recommended(scenario)))
+    edited = replace(scenario, shop=Shop(lam=5))
+    assert "5 customers an hour, and no plan" in " ".join(recommended(edited))
+
+
+def test_a_key_is_left_at_the_papers_value_only_while_it_has_that_value(given):
+    given("theta")
+    left, warning, *_ = recommended(Scenario(Shop(alpha=20), Costs(c=12), theta=1))
+    assert re.findall(r"(\w+) = ", left) == [
+        "lam", "beta", "gamma", "delta", "h", "d", "kappa1", "kappa2",
+    ]  # fmt: skip
+    assert warning.startswith("Warning: you gave c, but not h, d and kappa1.")
 
 
 def test_notebook_04_takes_a_day_of_minutes_though_it_is_not_told_the_period():

@@ -6,7 +6,9 @@ import os
 import re
 import shutil
 import signal
+import subprocess
 import sys
+import sysconfig
 import time
 
 import nbformat
@@ -16,7 +18,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from psq.build.builder import cores
 from psq.build.results import Results
-from psq.origin import VARIABLE, Origin
+from psq.origin import Origin
 from tests.checkout import Checkout
 from tests.conftest import ROOT, contents, load_scenario
 
@@ -255,14 +257,38 @@ def test_a_scenario_says_whose_results_it_replaces(checkout):
 
 
 @pytest.mark.replay
-def test_the_psq_commands_kernels_ignore_a_students_modules(checkout):
-    """An editable install puts the clone after the standard library, and so must the kernel."""
-    (checkout.root / "queue.py").write_text("1 / 0")
-    command = """import os, sys, sysconfig
-sys.path.insert(sys.path.index(sysconfig.get_path("purelib")), os.getcwd())
-import psq.__main__"""
-    started = checkout.start(sys.executable, "-Pc", command, "build", "--out=out", "--only=table1")
+def test_a_students_module_in_the_working_folder_does_not_reach_the_kernels(checkout):
+    """This clone's psq must win over the installed one too, without its folder coming first."""
+    (checkout.root / "code.py").write_text("1 / 0")
+    checkout.write("03-b", f"import psq\nassert psq.__file__.startswith({str(checkout.root)!r})")
+    assert checkout.psq("--out=out", "--only=table1") == ["03-b"]
+
+
+@pytest.mark.replay
+def test_kernels_start_where_an_editable_install_has_an_accent_in_its_path(checkout, tmp_path):
+    """Before 3.13, Python reads a .pth file in the locale's encoding."""
+    venv = tmp_path / "Études 講義"
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", venv], check=True)
+    paths = f"{venv}\n{sysconfig.get_path('purelib')}\n"
+    next(venv.glob("lib/*/site-packages")).joinpath("a.pth").write_text(paths, encoding="utf-8")
+    checkout.env["HOME"] = str(tmp_path)
+    checkout.write("03-b", "# an edit")
+    started = checkout.start("make", f"PYTHON=~/{venv.name}/bin/python")  # as zsh passes it on
     assert checkout.finish(started) == ["03-b"]
+
+
+@pytest.mark.parametrize("how", ["SIGTERM", "SIGKILL"])
+@pytest.mark.replay
+def test_killing_make_alone_ends_the_build(checkout, how):
+    good, pid = checkout.results(), checkout.root / "pid"
+    checkout.write("03-b", HANG.format(str(pid)))
+    process = checkout.start("make", f"PYTHON={sys.executable}")
+    wait_for_hang(process, pid)
+    process.send_signal(getattr(signal, how))
+    checkout.finish(process, fails=True)  # it returns once the build has closed its output
+    assert "03-b.ipynb was interrupted" in checkout.said
+    assert not is_running(int(pid.read_text()))
+    assert checkout.results() == good
 
 
 @pytest.mark.replay
@@ -345,7 +371,7 @@ def test_a_scenarios_notebook_states_its_values_once_and_nothing_of_the_paper(ch
         new_markdown_cell("[a](01-a.ipynb), [c](04-c.ipynb#x), [d](../docs/x.md#y), $E[X](1)$"),
     )
     checkout.psq("--out", "out", "--set", "lam=7,5", "--set", "alpha=9")
-    first, _, last = checkout.read("out/notebooks/03-b").cells
+    first, _origin, _, last = checkout.read("out/notebooks/03-b").cells
     assert first.source == "lam = 7.5  # λ\nfigures_dir = None"
     assert last.source == "a, [c](04-c.ipynb#x), d, $E[X](1)$"
 
@@ -410,7 +436,6 @@ def test_only_a_scenarios_kernels_know_an_origin(checkout):
     checkout.list("11-d: {}")
     tell = "from psq.origin import origin\nPath(figures_dir, 'origin').write_text(repr(origin()))"
     checkout.write("11-d", tell)
-    checkout.env[VARIABLE] = Origin("stray.yml").to_json()
     checkout.psq("--out=out")
     assert (checkout.root / "out/figures/origin").read_text() == "None"
 
@@ -420,7 +445,9 @@ def test_only_a_scenarios_kernels_know_an_origin(checkout):
     assert checkout.said.index("write period: 30 min") < checkout.said.index("[1/1]")
     day_read = "The day has 2 periods of 30 h, from 08:00 on day 1 to 20:00 on day 3, and 7 custom"
     assert checkout.said.index(day_read) < checkout.said.index("[1/1]")
-    meant = Origin("day.yml", ("theta", "arrivals", "period"), bare_period=True)
+    meant = Origin(
+        "day.yml", ("theta", "arrivals", "period"), bare_period=True, mean_rate=0.116666666667
+    )
     assert (checkout.root / "build/day/figures/origin").read_text() == repr(meant)
     assert "day.yml" not in (checkout.root / "build/day/notebooks/build.json").read_text()
     day.write_text("theta: 0\narrivals: 3 4\nperiod: 30 h")  # the same values, said otherwise

@@ -1,11 +1,11 @@
 """The build's steps that need no kernel: parameters, the check against print, and make's own."""
 
+import ntpath
 import os
 import re
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 import nbformat
 import numpy as np
@@ -15,12 +15,11 @@ from nbformat.v4 import new_markdown_cell
 import psq
 from psq.build import BuildError, lesson, printed
 from psq.build.builder import cores
-from psq.build.make import options
+from psq.build.make import _short_name, options
 from psq.build.parameters import assign, require_kept
-from psq.build.results import Result, Results
 from psq.scenario import Scenario
 from tests.checkout import Checkout, notebook
-from tests.conftest import ROOT, contents
+from tests.conftest import ROOT
 
 VALUES = {"lam": 8.0, "h": 0.05, "room": None, "arrivals": [3.0, 9.5], "starts": "08:00"}
 
@@ -151,32 +150,6 @@ def test_a_parameter_must_end_with_the_meaning_that_it_was_given(name, kept, cha
             require_kept(VALUES, VALUES | {name: value})
 
 
-@pytest.mark.parametrize("held", ["plan.pdf", "old.csv", "build.json"])
-def test_a_file_that_a_viewer_holds_leaves_the_old_results_whole(tmp_path, monkeypatch, held):
-    """As on Windows, where such a file can be neither moved, replaced nor deleted."""
-
-    def publish(*files):
-        made = Result(
-            "11.ipynb", "", b'{"cells": []}', dict.fromkeys(files, repr(files).encode()), {}
-        )
-        Results(tmp_path, tmp_path).publish([made], [made.name], {"built": "", "parameters": {}})
-
-    def replace(source, target):
-        if held in (source.name, target.name):
-            raise PermissionError(13, "Access is denied")
-        os.replace(source, target)
-
-    publish("plan.csv", "plan.pdf", "old.csv")
-    good = contents(tmp_path)
-    with monkeypatch.context() as patch:
-        patch.setattr(Path, "replace", replace)
-        with pytest.raises(BuildError, match=rf"replace \S*/{held}: Access is denied.*close it"):
-            publish("new.csv", "plan.csv", "plan.pdf")
-    assert contents(tmp_path) == good
-    publish("new.csv", "plan.csv", "plan.pdf")
-    assert contents(tmp_path).keys() == good.keys() - {"old.csv"} | {"new.csv"}
-
-
 def stand_in(checkout, *failing):
     """Write a script to stand in for Python. It notes each command, and fails the named ones."""
     cases = "|".join(f'*"{words}"*' for words in failing)
@@ -193,6 +166,7 @@ def test_make_test_all_fails_with_any_step_and_checks_only_our_files(checkout, f
     log = checkout.root / "log"
     stand_in(checkout, failing or "nothing", "tests.unpinned")
     checkout.write("03-b copy")
+    checkout.list("03-b: {}", "03-b copy: {}")
     checkout.finish(checkout.start("make", "PYTHON=./python", "test-all"), fails=bool(failing))
     assert ("why" in checkout.said) == bool(failing)
     assert "notebooks/03-b.ipynb" in log.read_text()
@@ -235,15 +209,6 @@ def test_a_students_file_that_hides_a_module_is_named(checkout, target, named):
     checkout.make(target, fails=True)
     line, _from_make = checkout.said.splitlines()
     assert line.startswith(f"psq: rename {named}: ")
-
-
-def test_a_build_reads_the_record_once_it_has_the_folder_to_itself(tmp_path):
-    first, second = Results(tmp_path, tmp_path), Results(tmp_path, tmp_path)
-    for results, name in [(first, "03.ipynb"), (second, "04.ipynb")]:
-        with results.locked():
-            made = Result(name, "", b'{"cells": []}', {}, {})
-            results.publish([made], ["03.ipynb", "04.ipynb"], {"built": "", "parameters": {}})
-    assert list(Results(tmp_path, tmp_path).entries) == ["03.ipynb", "04.ipynb"]
 
 
 def test_a_missing_extra_is_named(checkout):
@@ -291,7 +256,7 @@ def test_a_stale_venv_is_made_again(checkout, venv, fate):
 def test_pip_runs_for_new_pins_or_extras_but_not_for_make_B_or_a_students_file(checkout, venv):
     def installs(*arguments):
         checkout.finish(checkout.start("make", "-n", *arguments))
-        return re.findall(r'-e "\.\[(.*)\]"', checkout.said)
+        return re.findall(r'"psq-companion\[(.*)\]"', checkout.said)
 
     (checkout.root / "pip.py").write_text("1 / 0")
     (venv / ".base").touch()
@@ -304,10 +269,11 @@ def test_pip_runs_for_new_pins_or_extras_but_not_for_make_B_or_a_students_file(c
     assert installs("site") == ["lab,test", "site"]
 
 
-def wheel(folder, name, files):
+def wheel(folder, name, files, more=""):
     about = f"{name}-1.dist-info"
     with zipfile.ZipFile(folder / f"{name}-1-py3-none-any.whl", "w") as archive:
-        archive.writestr(f"{about}/METADATA", f"Metadata-Version: 2.1\nName: {name}\nVersion: 1")
+        metadata = f"Metadata-Version: 2.1\nName: {name}\nVersion: 1\n{more}"
+        archive.writestr(f"{about}/METADATA", metadata)
         archive.writestr(f"{about}/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true")
         archive.writestr(f"{about}/RECORD", "")
         for path, text in files.items():
@@ -317,12 +283,16 @@ def wheel(folder, name, files):
 
 @pytest.mark.replay
 def test_pips_settings_say_where_to_download_from_but_not_where_to_install(checkout, tmp_path):
-    """The real pip, with a folder of two tiny wheels: a stand-in for hatchling, and its product."""
-    product = wheel(tmp_path, "psq_companion", {"installed.py": ""})
+    """The real pip, with tiny wheels: a stand-in for hatchling, its product, and a library."""
+    checkout.root = checkout.root.rename(checkout.root.with_name("Études"))
+    files = {"_psq_companion.pth": str(checkout.root)}
+    product = wheel(checkout.root, "psq_companion", files, "Requires-Dist: library")
     backend = f"""import os, shutil
 def build_editable(folder, *_):
     return os.path.basename(shutil.copy({product!r}, folder))"""
     wheel(tmp_path, "hatchling", {"hatchling/__init__.py": "", "hatchling/build.py": backend})
+    wheel(tmp_path, "library", {"installed.py": ""})
+    (checkout.root / "constraints.txt").write_text("hatchling==1")
     stray = tmp_path / "stray"
     where = {"user": "true"} | dict.fromkeys(["target", "prefix", "root", "python"], str(stray))
     settings = where | {"no-index": "true", "find-links": tmp_path}
@@ -330,8 +300,22 @@ def build_editable(folder, *_):
     (tmp_path / "pip.conf").write_text("\n".join(["[global]", *lines]))
     checkout.env = {name: value for name, value in checkout.env.items() if name[:4] != "PIP_"}
     checkout.env |= {f"PIP_{name.upper()}": value for name, value in where.items()}
-    checkout.env["PIP_CONFIG_FILE"] = str(tmp_path / "pip.conf")
+    checkout.env |= {"PIP_CONFIG_FILE": str(tmp_path / "pip.conf"), "LC_ALL": "C"}
     (checkout.root / "random.py").write_text("1 / 0")
     checkout.finish(checkout.start("make", ".venv/.base"))
-    assert len(list(checkout.root.glob(".venv/lib/python3.*/site-packages/installed.py"))) == 1
     assert not stray.exists()
+    finds = "import installed, importlib.util as u; assert u.find_spec('psq')"
+    checkout.finish(checkout.start(".venv/bin/python", "-Ic", finds))
+
+
+def test_only_the_clone_is_built_without_isolation(checkout):
+    checkout.finish(checkout.start("make", "-n", "site"))
+    assert re.findall(r"--no-build-isolation [^&\n]*", checkout.said) == [
+        "--no-build-isolation --no-deps -e . "
+    ]
+    assert "\nhatchling==" in (ROOT / "constraints.txt").read_text()
+
+
+def test_a_scenario_on_another_drive_is_known_by_its_whole_path(tmp_path, monkeypatch):
+    monkeypatch.setattr(os.path, "relpath", lambda _: ntpath.relpath("D:/cafe.yml", "C:/psq"))
+    assert _short_name(tmp_path / "cafe.yml") == str(tmp_path.resolve() / "cafe.yml")

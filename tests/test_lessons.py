@@ -10,7 +10,7 @@ import pytest
 
 from psq.build.sources import lessons
 from psq.display import note_changes
-from psq.origin import VARIABLE, Origin
+from psq.origin import Origin, set_origin
 from psq.scenario import Scenario
 from tests.conftest import ROOT
 
@@ -90,7 +90,7 @@ def test_the_set_up_names_each_parameter_that_a_reader_has_changed(path, capsys)
         assert said(**{name: other}).startswith(f"This run has {name} = {other!r}. The text")
 
 
-def test_changes_are_judged_by_value_and_go_unsaid_for_a_scenario(capsys, monkeypatch):
+def test_changes_are_judged_by_value_and_go_unsaid_for_a_scenario(capsys):
     def said(**values):
         note_changes(values, "lam room", theta=0.25, arrivals=[4, 14.5])
         return capsys.readouterr().out
@@ -101,7 +101,7 @@ def test_changes_are_judged_by_value_and_go_unsaid_for_a_scenario(capsys, monkey
         "This run has room = 6, theta = None, arrivals = [4, 14, 6]. "
         "The text describes the defaults: room = None, theta = 0.25, arrivals = [4, 14.5].\n"
     )
-    monkeypatch.setenv(VARIABLE, Origin().to_json())
+    set_origin(Origin())
     assert said(**changed) == ""
 
 

@@ -11,7 +11,7 @@ from psq.advice.clock import as_read
 from psq.day import rules, tuning
 from psq.day.inputs import day_input
 from psq.day.simulation import changes
-from psq.origin import VARIABLE, Origin
+from psq.origin import Origin, set_origin
 from psq.scenario import read_inputs
 from tests.conftest import counters
 
@@ -235,7 +235,7 @@ def test_empty_periods_are_said_to_be_charged_only_if_they_are():
 
 @pytest.mark.parametrize("bare", [True, False])
 def test_a_period_that_was_meant_in_minutes_is_named_again(bare, monkeypatch):
-    monkeypatch.setenv(VARIABLE, Origin(given=("period",), bare_period=bare).to_json())
+    set_origin(Origin(given=("period",), bare_period=bare))
     assert ("30 min" in advised(Shop(), Costs(), [4], 0.25, period=30)) == bare
 
 

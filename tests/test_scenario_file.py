@@ -170,7 +170,8 @@ def test_an_overloaded_day_is_kept_and_lam_overrides_its_mean(file):
 def test_the_origin_says_what_was_given(file, period, bare):
     path = file(f"Period: {period}\nθ: 1\narrivals: 1 2\nc: 3")
     given = ("c", "d", "theta", "arrivals", "period")
-    assert load(path, ["d=2"])[1] == Origin("my shop.yml", given, bare)
+    scenario, origin = load(path, ["d=2"])
+    assert origin == Origin("my shop.yml", given, bare, mean_rate=scenario.shop.lam)
     assert not load(path, ["period=6 h"])[1].bare_period
     assert load(None, ["λ=7"])[1] == Origin(None, ("lam",), False)
 

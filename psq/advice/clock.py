@@ -34,16 +34,15 @@ def by_the_clock(plan: Iterable[int], starts: str, period: float) -> str:
     return "; ".join(f"from {times[k]} hold {targets[k]}" for k in changes(targets))
 
 
-def as_read(
-    arrivals: Sequence[float], period: float, starts: str, source: Origin | None
-) -> list[str]:
-    """Say a day back in one line, with a warning of anything that looks like a slip."""
-    times, total = clock_times(starts, period, len(arrivals)), sum(arrivals)
-    periods = "1 period" if len(arrivals) == 1 else f"{len(arrivals)} periods"
-    lines = [
-        f"The day has {periods} of {time_span(period)}, from {times[0]} to {times[-1]}, and "
-        f"{total:,.7g} customers in all."
-    ]
+def slips(arrivals: Sequence[float], source: Origin | None, warning: str = "") -> list[str]:
+    """Return a warning of each way in which a day's numbers may have been misread.
+
+    `warning` came with the numbers' own text. A scenario's holds until they are edited.
+    """
+    if source and source.doubted == tuple(arrivals):
+        warning = source.warning
+    lines = [f"Warning: {warning}"] if warning else []
+    total = sum(arrivals)
     for which, count in (("first", arrivals[0]), ("last", arrivals[-1])):
         if math.isclose(2 * count, total, rel_tol=0.005) and sum(map(bool, arrivals)) > 2:
             about = "" if math.isclose(2 * count, total) else "about "
@@ -51,6 +50,20 @@ def as_read(
                 f"Warning: the {which} number of arrivals, {count:g}, is {about}the sum of the "
                 "rest. It was read as a period: if it is a total, leave it out."
             )
+    return lines
+
+
+def as_read(
+    arrivals: Sequence[float], period: float, starts: str, source: Origin | None, warning: str = ""
+) -> list[str]:
+    """Return the day as it was read, in one line, and a warning of whatever looks like a slip."""
+    times = clock_times(starts, period, len(arrivals))
+    periods = "1 period" if len(arrivals) == 1 else f"{len(arrivals)} periods"
+    lines = [
+        f"The day has {periods} of {time_span(period)}, from {times[0]} to {times[-1]}, and "
+        f"{sum(arrivals):,.7g} customers in all.",
+        *slips(arrivals, source, warning),
+    ]
     if source and source.bare_period and period >= LONG_PERIOD:
         lines.append(
             f"Warning: period: {period:g} means that each period lasts {period:g} hours. "

@@ -100,7 +100,7 @@ def _plan(answer: Answer, starts: str, times: list[str]) -> list[str]:
 def day_advice(answer: Answer, starts: str = "08:00") -> str:
     """Return the day as it was read and the notes on its plan, a line each, and last the plan."""
     times = clock_times(starts, answer.period, len(answer.arrivals))
-    read = as_read(answer.arrivals, answer.period, starts, origin())
+    read = as_read(answer.arrivals, answer.period, starts, origin(), answer.warning)
     assumed = assumptions(answer.shop, answer.costs, steady=False)
     notes = [_method(answer), *_limits(answer), *_queue(answer, times)]
     return "\n".join([*assumed, *read, *notes, *_plan(answer, starts, times)])

@@ -1,5 +1,6 @@
 """The advice for a shop with one arrival rate."""
 
+from psq.advice.clock import slips
 from psq.advice.grid import grid_notes
 from psq.advice.words import (
     assumptions,
@@ -83,14 +84,18 @@ def _own_shelf(scenario: Scenario, theta: float, bare: Shelf) -> tuple[Shelf, li
 def _one_rate(scenario: Scenario) -> list[str]:
     """Return a reminder that a steady state knows nothing of a rush."""
     source = origin()
-    if scenario.arrivals:
-        mean = ", the day's mean rate" if source and "lam" not in source.given else ""
-        return [
-            f"This is the steady state at {scenario.shop.lam:.6g} customers an hour{mean}, and no "
-            "plan for the day. For that, run make plan, or psq build --only plan, on the scenario."
-        ]
-    steady = "This assumes one arrival rate all day. For a rush and a closing time, give arrivals."
-    return [steady] if source else []
+    if not scenario.arrivals:
+        hint = "For a rush and a closing time, give arrivals."
+        return [f"This assumes one arrival rate all day. {hint}"] if source else []
+    rate = f"{scenario.shop.lam:.6g} customers an hour"
+    if source and scenario.shop.lam == source.mean_rate:
+        rate += ", the mean rate"
+        rate += " of the day" if all(scenario.arrivals) else " of the periods that have customers"
+    return [
+        *slips(scenario.arrivals, source),
+        f"This is the steady state at {rate}, and no plan for the day. For that, run make plan, "
+        "or psq build --only plan, on the scenario.",
+    ]
 
 
 def recommend(scenario: Scenario, best: Optimum, wider: Optimum) -> str:

@@ -1,6 +1,6 @@
 """What the advice for a steady shop and for a day both say."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from psq.economics import saving
 from psq.model import Costs, Shop
@@ -62,18 +62,27 @@ def _and(words: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def _own_keys(values: Mapping[str, object]) -> list[str]:
+    """Return the rates and costs that a scenario gave, or that no longer have the paper's value."""
+    source = origin()
+    named = source.given if source else ()
+    papers = vars(Shop()) | vars(Costs())
+    return [key for key, value in values.items() if key in named or value != papers[key]]
+
+
 def assumptions(shop: Shop, costs: Costs, *, steady: bool) -> list[str]:
     """Return the rates and costs that a scenario left at the paper's values, with any warning."""
-    if (source := origin()) is None:
+    if origin() is None:
         return []
     values = vars(shop) | vars(costs)
+    own = _own_keys(values)
     matters = {"lam": steady, "kappa2": costs.kappa1 > 0}
     used = [key for key in values if PARAMETERS[key].symbol and matters.get(key, True)]
-    left = [f"{key} = {values[key]:g}" for key in used if key not in source.given]
+    left = [f"{key} = {values[key]:g}" for key in used if key not in own]
     lines = [f"Left at the paper's values, with time in hours: {_and(left)}."] if left else []
 
-    given = [key for key in PRICES if key in source.given]
-    missing = [key for key in PRICES if key not in source.given]
+    given = [key for key in PRICES if key in own]
+    missing = [key for key in PRICES if key not in own]
     if given and missing:
         meanings = [PARAMETERS[key].as_a_price.format(values[key]) for key in missing]
         lines.append(
@@ -85,6 +94,5 @@ def assumptions(shop: Shop, costs: Costs, *, steady: bool) -> list[str]:
 
 def knows_the_fridges_price(costs: Costs) -> bool:
     """Return whether κ₁ is a price that goes with the other costs: it was given, or none was."""
-    source, papers = origin(), vars(Costs())
-    given = source.given if source else [key for key in PRICES if vars(costs)[key] != papers[key]]
-    return costs.kappa1 > 0 and ("kappa1" in given or not set(given) & set(PRICES))
+    given = set(_own_keys(vars(costs))) & set(PRICES)
+    return costs.kappa1 > 0 and ("kappa1" in given or not given)

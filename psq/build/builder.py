@@ -16,9 +16,10 @@ from typing import Any
 from psq.advice.clock import as_read
 from psq.advice.grid import time_notes
 from psq.build import BuildError, printed, sources
-from psq.build.lesson import Lesson, listed, to_build
+from psq.build.lesson import Lesson
 from psq.build.parameters import last_cell
 from psq.build.results import Result, Results
+from psq.build.selection import listed, to_build
 from psq.origin import Origin
 from psq.scenario import Scenario
 
@@ -50,10 +51,18 @@ def cores() -> int:
     return len(allowed(0)) if allowed else os.cpu_count() or 1
 
 
+def _saved(folder: Path) -> dict[str, bytes]:
+    """Return the files that a notebook saved."""
+    paths = sorted(folder.glob("*"))
+    if inner := [path.name for path in paths if path.is_dir()]:
+        raise BuildError(f"makes the folder {inner[0]}: save each file straight in figures_dir.")
+    return {path.name: path.read_bytes() for path in paths}
+
+
 def _run_all(
     todo: list[tuple[Lesson, str]],
     names: list[str],
-    origin: Origin | None,
+    is_paper: bool,
     publish: Callable[[list[Result]], None],
     jobs: int,
     timeout: int,
@@ -64,21 +73,24 @@ def _run_all(
     from psq.build.kernels import Kernels, room_for  # slow: a build with no work is spared them
     from psq.build.tidy import summary, tidy
 
-    kernels, problems = Kernels(timeout, origin), []
-    jobs, saving = room_for(min(jobs, len(todo))), {"figures_dir": "figures"}
+    kernels = Kernels(timeout)
+    jobs = room_for(min(jobs, len(todo)))
+    saving = {"figures_dir": "figures"}
+    problems = []
 
     def run(number: int, lesson: Lesson, mark: str) -> Result | None:
         name = lesson.path.name
+        is_ours = lesson.path.stem in sources.OURS
         if kernels.stopped.is_set():
             return None
         _say(f"[{number}/{len(todo)}] {name}")
         try:
             # Windows may hold the folder for a moment after its kernel has gone.
             with tempfile.TemporaryDirectory(prefix="psq-", ignore_cleanup_errors=True) as folder:
-                check = last_cell(lesson.given | saving)
+                check = last_cell(lesson.given | saving) if is_ours else ""
                 done = kernels.run(lesson.text, saving, Path(folder), check)
-                files = {f.name: f.read_bytes() for f in sorted(Path(folder).glob("figures/*"))}
-            if origin is None:  # the paper's build
+                files = _saved(Path(folder, "figures"))
+            if is_ours and is_paper:
                 printed.check(name, files)
             return Result(name, mark, tidy(done, names), files, summary(done))
         except Exception as error:
@@ -108,7 +120,8 @@ def _run_all(
 
 def _settings(scenario: Scenario | None) -> dict[str, Any]:
     """Return what build.json says of a build. The keys of a fridge or a day stand if given."""
-    shop, paper = scenario or Scenario(), Scenario().inputs
+    shop = scenario or Scenario()
+    paper = Scenario().inputs
     changed = {key: value for key, value in shop.inputs.items() if value != paper[key]}
     return {
         "built": "a scenario" if scenario else "the paper",
@@ -127,6 +140,16 @@ def _say_what_is_left_out(lessons: list[Lesson], scenario: Scenario | None) -> N
                 _say(f"{aside}: this build takes its values from the scenario.")
             else:
                 _say(f"{aside}: this build is the paper's. {lesson.how_to_build()}")
+        if lesson.hides_its_folder:
+            _say(f"{lesson.path.name} sets figures_dir itself: tag that cell `parameters`.")
+
+
+def _fingerprints(lessons: list[Lesson], shared: object) -> list[tuple[Lesson, str]]:
+    """Return each notebook, with a digest of all that its results depend on."""
+    helper = sources.package(), sources.readers_modules(sources.package_code())
+    parts = ([shared, helper, x.text, sources.readers_modules(x.code)] for x in lessons)
+    marks = (sources.digest(json.dumps(part).encode()) for part in parts)
+    return list(zip(lessons, marks, strict=True))
 
 
 def build(
@@ -143,8 +166,11 @@ def build(
 
     A scenario comes with its `origin`. `only` names results, such as "fig5", to build alone.
     """
-    start, lessons, settings = time.monotonic(), to_build(scenario, only), _settings(scenario)
-    names, chosen = [path.name for path in listed(scenario)], [x.path.name for x in lessons]
+    start = time.monotonic()
+    settings = _settings(scenario)
+    lessons = to_build(scenario, only, origin)
+    chosen = [lesson.path.name for lesson in lessons]
+    names = [path.name for path in listed(scenario)]
     _say_what_is_left_out(lessons, scenario)
     if scenario and scenario.overload and not only:
         _say(scenario.overload)
@@ -154,8 +180,7 @@ def build(
     if scenario and any(name.startswith(sources.SCENARIO_NOTEBOOKS) for name in chosen):
         _say(*time_notes(scenario, timeout))
 
-    shared = json.dumps([settings, names, sources.package(), origin and origin.to_json()])
-    todo = [(lesson, sources.digest(f"{shared}{lesson.text}".encode())) for lesson in lessons]
+    todo = _fingerprints(lessons, [settings, names])
     with results.locked():
         spared = [name for name in names if name not in chosen] if results.is_for(settings) else []
         results.require_unchanged(names, spared)
@@ -164,7 +189,7 @@ def build(
         if todo:
             before = set(results.entries)
             publish = partial(results.publish, names=names, settings=settings, spared=spared)
-            _run_all(todo, names, origin, publish, jobs or cores(), timeout)
+            _run_all(todo, names, scenario is None, publish, jobs or cores(), timeout)
             _say(f"Ran {len(todo)} of {len(names)} notebooks in {time.monotonic() - start:.0f} s.")
             if only and (gone := sorted(before - set(results.entries))):
                 _say(f"Removed the results of {', '.join(gone)}, which were another shop's.")

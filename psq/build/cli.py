@@ -1,6 +1,7 @@
 """The `psq` command."""
 
 import argparse
+import os
 import sys
 from collections.abc import Callable, Sequence
 from importlib.metadata import PackageNotFoundError
@@ -24,7 +25,7 @@ def count(text: str) -> int:
 def _path(text: str) -> Path:
     if not text:
         raise argparse.ArgumentTypeError("must be a path, not empty")
-    return Path(text)
+    return Path(os.path.expanduser(text))  # no shell expands --out=~/shop
 
 
 def results_in(out: Path) -> Results:

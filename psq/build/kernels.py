@@ -1,11 +1,14 @@
 """Running a notebook through papermill, in a kernel that owes nothing to the user's set-up."""
 
+import locale
 import logging
 import os
 import subprocess
 import sys
+import sysconfig
 import threading
 from contextlib import suppress
+from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +20,7 @@ from jupyter_core.utils import run_sync
 from nbformat import NotebookNode
 
 from psq.build import BuildError
-from psq.origin import VARIABLE, Origin
+from psq.build.sources import NOTEBOOKS, PACKAGE
 
 STARTS = 3  # kernels that start together can race for a port
 FILES_EACH, FILES_BESIDE = 32, 32  # held open for each running notebook, and by the rest
@@ -29,7 +32,8 @@ def room_for(jobs: int) -> int:
         return jobs
     import resource
 
-    needed, limits = FILES_BESIDE + FILES_EACH * jobs, resource.getrlimit(resource.RLIMIT_NOFILE)
+    needed = FILES_BESIDE + FILES_EACH * jobs
+    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
     soft, most = (needed if x == resource.RLIM_INFINITY else min(x, needed) for x in limits)
     if soft < most:
         with suppress(ValueError, OSError):
@@ -56,20 +60,37 @@ class _Manager(AsyncKernelManager):
         return self.last_client
 
 
-def _environment(folder: Path, origin: Origin | None) -> dict[str, str]:
-    """Return the kernel's environment: this psq, this build's origin, and no personal settings."""
+def _module_path() -> list[str]:
+    """Return where a kernel looks for modules: where the build does, but a reader's folders last.
+
+    `python -m` puts the working folder first, where a student's code.py would hide Python's own.
+    """
+    here = os.getcwd()
+    path = [os.path.abspath(folder) for folder in sys.path]
+    path = [folder for folder in path if folder != here] + [str(NOTEBOOKS)]
+    if here in map(os.path.abspath, sys.path):
+        path.append(here)
+    found = PathFinder.find_spec("psq", path)
+    if not (found and found.origin and Path(found.origin).resolve().parent == PACKAGE):
+        # Another psq is installed. This one goes before it, but after the standard library.
+        installed = sysconfig.get_path("purelib")
+        path.insert(path.index(installed) if installed in path else 0, str(PACKAGE.parent))
+    return path
+
+
+def _environment(folder: Path) -> dict[str, str]:
+    """Return the kernel's environment: this psq, and no personal settings."""
     (folder / "matplotlibrc").touch()
-    dropped = ("MPLBACKEND", "PYTHONSTARTUP", VARIABLE)
-    env = {name: value for name, value in os.environ.items() if name not in dropped}
-    env |= {VARIABLE: origin.to_json()} if origin else {}
+    dropped = ("MPLBACKEND", "PYTHONSTARTUP", "LC_", "LANG")
+    env = {name: value for name, value in os.environ.items() if not name.startswith(dropped)}
     env |= {"MATPLOTLIBRC": str(folder / "matplotlibrc"), "IPYTHONDIR": str(folder / "ipython")}
-    env |= {"LC_ALL": "C", "PYTHONUTF8": "1"}
+    # Only the encoding is kept. Before 3.13, Python needs it to read a path in a .pth file.
+    env |= {"LANG": "C", "LC_CTYPE": locale.setlocale(locale.LC_CTYPE), "PYTHONUTF8": "1"}
     if not os.access(os.path.expanduser("~"), os.W_OK):  # matplotlib would warn of it
         env.setdefault("MPLCONFIGDIR", str(folder / "matplotlib"))
     # Threads would split sums differently from one machine to the next.
     env |= {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
-    # The kernel looks for modules where the build does, and in the same order.
-    return env | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+    return env | {"PYTHONPATH": os.pathsep.join(_module_path())}
 
 
 def _failed(source: str, kind: str, message: str) -> BuildError:
@@ -82,8 +103,9 @@ def _failed(source: str, kind: str, message: str) -> BuildError:
 class Kernels:
     """Runs notebooks, from any thread, until `stop` is called."""
 
-    def __init__(self, timeout: int, origin: Origin | None = None) -> None:
-        self.timeout, self.origin, self.stopped = timeout, origin, threading.Event()
+    def __init__(self, timeout: int) -> None:
+        self.timeout = timeout
+        self.stopped = threading.Event()
         self._running: set[_Manager] = set()
         logging.getLogger("papermill").setLevel(logging.CRITICAL)  # errors are raised instead
 
@@ -139,7 +161,7 @@ class Kernels:
         self._running.add(manager)
         try:
             with (folder / "kernel.log").open("wb") as log:
-                env = _environment(folder, self.origin)
+                env = _environment(folder)
                 run_sync(manager.start_kernel)(
                     cwd=folder, env=env, stdout=log, stderr=subprocess.STDOUT
                 )

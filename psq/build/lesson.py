@@ -1,20 +1,24 @@
-"""A lesson, made ready to run for the paper or for a scenario."""
+"""A notebook, made ready to run: a lesson, for the paper or a scenario, or a reader's own."""
 
 import json
 import re
 import shlex
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from psq.build import BuildError, sources
-from psq.build.parameters import assign, declared
+from psq.build import BuildError
+from psq.build.parameters import assign, declared, overrides
+from psq.origin import Origin
 from psq.scenario import Scenario
 
 Cell = dict[str, Any]
 # Released lessons have no tag `finding`. In them, a finding is known by its first words.
 _UNTAGGED_FINDING = re.compile(r"[\s*_]*In the paper['’]s shop")
+_ORIGIN_CELL = """# Set-up: what the build noted of the scenario, which the advice refers to
+from psq.origin import Origin, set_origin
+
+set_origin({!r})"""
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,19 @@ class Lesson:
     text: str
     edits: dict[str, str]
     given: dict[str, Any]
+
+    @property
+    def code(self) -> str:
+        """The text of its code cells."""
+        cells = json.loads(self.text)["cells"]
+        return "\n".join(cell["source"] for cell in cells if cell["cell_type"] == "code")
+
+    @property
+    def hides_its_folder(self) -> bool:
+        """Whether it sets `figures_dir` where a build cannot overrule that."""
+        cells = json.loads(self.text)["cells"]
+        is_tagged = any("parameters" in _tags(cell) for cell in cells)
+        return not is_tagged and bool(re.search(r"(?m)^figures_dir *= *(None|['\"])", self.code))
 
     @property
     def edited(self) -> str:
@@ -62,17 +79,42 @@ def _kept(cells: list[Cell], scenario: Scenario | None) -> list[Cell]:
     return [cell for cell in cells if dropped.isdisjoint(_tags(cell))]
 
 
-def read(path: Path, own: dict[str, Any], scenario: Scenario | None = None) -> Lesson:
+def _load(path: Path, advice: str) -> dict[str, Any]:
+    """Return a notebook without its outputs, and with each cell's source as one text."""
+    try:
+        notebook: dict[str, Any] = json.loads(path.read_bytes())
+        for cell in notebook["cells"]:
+            cell["source"] = "".join(cell["source"])
+            cell["metadata"]["tags"] = _tags(cell)
+            if cell["cell_type"] == "code":
+                cell |= {"outputs": [], "execution_count": None}
+    except FileNotFoundError:
+        raise BuildError(f"{path.name} is in lessons.yml, but is not there. {advice}") from None
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise BuildError(f"{path.name} cannot be read as a notebook. {advice}") from None
+    return notebook
+
+
+def _add(notebook: dict[str, Any], tag: str, source: str, *, folded: bool = False) -> None:
+    """Put a cell of the build's own after the `parameters` cell, or else first."""
+    metadata: dict[str, Any] = {"tags": [tag]}
+    if folded:
+        metadata = {"tags": [tag, "hide-input"], "jupyter": {"source_hidden": True}}
+    cell = {"cell_type": "code", "metadata": metadata, "source": source}
+    named = {"id": tag} if notebook.get("nbformat_minor", 0) >= 5 else {}
+    places = [k + 1 for k, old in enumerate(notebook["cells"]) if "parameters" in _tags(old)]
+    unrun: Cell = {"outputs": [], "execution_count": None}
+    notebook["cells"].insert(max(places, default=0), cell | named | unrun)
+
+
+def read(
+    path: Path, own: dict[str, Any], scenario: Scenario | None = None, origin: Origin | None = None
+) -> Lesson:
     """Return a lesson with the paper's values and its `own`, or else with a scenario's."""
     restore = f"`git restore notebooks/{path.name}` brings ours back."
-    try:
-        notebook = json.loads(path.read_bytes())
-        cells = [cell | {"source": "".join(cell["source"])} for cell in notebook["cells"]]
-        declaring = [cell for cell in cells if "parameters" in _tags(cell)]
-    except FileNotFoundError:
-        raise BuildError(f"{path.name} is in lessons.yml, but is not there. {restore}") from None
-    except (ValueError, KeyError, TypeError, AttributeError):
-        raise BuildError(f"{path.name} cannot be read as a notebook. {restore}") from None
+    notebook = _load(path, restore)
+    notebook["metadata"] = {}
+    declaring = [cell for cell in notebook["cells"] if "parameters" in _tags(cell)]
     if not declaring:
         raise BuildError(f"{path.name} has no cell tagged `parameters`. {restore}")
 
@@ -90,41 +132,22 @@ def read(path: Path, own: dict[str, Any], scenario: Scenario | None = None) -> L
         given |= {key: wanted[key] for key in wanted if key in declared(cell["source"])}
         if scenario:
             cell["source"], _ = assign(cell["source"], wanted)
-    for cell in (cell for cell in cells if cell["cell_type"] == "code"):
-        cell |= {"outputs": [], "execution_count": None}
-    kept = _kept(cells, scenario)
-    return Lesson(path, json.dumps(notebook | {"cells": kept, "metadata": {}}), edits, given)
+    notebook["cells"] = _kept(notebook["cells"], scenario)
+    if origin:
+        _add(notebook, "origin", _ORIGIN_CELL.format(origin), folded=True)
+    return Lesson(path, json.dumps(notebook), edits, given)
 
 
-def listed(scenario: Scenario | None) -> dict[Path, dict[str, Any]]:
-    """Return every lesson for the paper. A scenario has 03 to 05, and 11 if it is a day's."""
-    found = sources.lessons()
-    if scenario:
-        numbers = [] if scenario.overload else [*sources.SCENARIO_NOTEBOOKS]
-        numbers += [sources.DAY_NOTEBOOK] if scenario.arrivals else []
-        found = {path: own for path, own in found.items() if path.name[:2] in numbers}
-    if not found:
-        raise BuildError(f"{sources.NOTEBOOKS / 'lessons.yml'} lists no notebook for this build")
-    return found
-
-
-def _why_not(result: str, scenario: Scenario | None) -> str:
-    """Return why a build has no lesson that writes this result."""
-    number = sources.WRITERS.get(result)
-    if number is None:
-        return f"The results are {', '.join(sources.WRITERS)}."
-    if scenario and number == sources.DAY_NOTEBOOK and not scenario.arrivals:
-        return "A plan is for a day, and the scenario gives no arrivals."
-    if scenario and number not in (*sources.SCENARIO_NOTEBOOKS, sources.DAY_NOTEBOOK):
-        return "It belongs to the paper alone: leave the scenario out."
-    return (scenario and scenario.overload) or f"lessons.yml lists no notebook {number}."
-
-
-def to_build(scenario: Scenario | None, only: Sequence[str] = ()) -> list[Lesson]:
-    """Return a build's lessons, ready to run: all, or those that write the results in `only`."""
-    found = listed(scenario)
-    for result in only:
-        if not any(path.name[:2] == sources.WRITERS.get(result) for path in found):
-            raise BuildError(f"this build has no {result}. {_why_not(result, scenario)}")
-    numbers = [sources.WRITERS[result] for result in only]
-    return [read(p, own, scenario) for p, own in found.items() if not only or p.name[:2] in numbers]
+def read_readers(path: Path, listed_values: dict[str, Any]) -> Lesson:
+    """Return a reader's notebook as it was typed. Values on its line of lessons.yml get a cell."""
+    notebook = _load(path, "Mend it, or take its line out.")
+    notebook.get("metadata", {}).pop("widgets", None)
+    cells = [cell for cell in _kept(notebook["cells"], None) if "listed-values" not in _tags(cell)]
+    for cell in cells:  # papermill would replace such a cell, and its values with it
+        cell["metadata"]["tags"] = [tag for tag in _tags(cell) if tag != "injected-parameters"]
+    notebook["cells"] = cells
+    declaring = "\n".join(cell["source"] for cell in cells if "parameters" in _tags(cell))
+    if lines := overrides(declaring, listed_values):
+        comment = "# From this notebook's line in lessons.yml. A build writes this cell afresh."
+        _add(notebook, "listed-values", "\n".join([comment, *lines]))
+    return Lesson(path, json.dumps(notebook), edits={}, given={})

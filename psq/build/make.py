@@ -6,10 +6,14 @@ with a space in it. So it only passes on its settings, in the environment.
 
 import os
 import re
+import signal
 import sys
+import threading
+import time
 import tomllib
 from argparse import ArgumentTypeError
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import metadata
 from itertools import count as counting
 from pathlib import Path
@@ -18,10 +22,11 @@ from typing import Any
 from psq.build import BuildError
 from psq.build.builder import build, cores
 from psq.build.cli import count, reporting, results_in
-from psq.build.lesson import Lesson, to_build
+from psq.build.lesson import Lesson
 from psq.build.replace import replace_all
 from psq.build.results import Results
 from psq.build.scenario_file import load
+from psq.build.selection import to_build
 
 
 def options(makeflags: str) -> tuple[int, bool]:
@@ -58,7 +63,8 @@ def _store(results: Results, lessons: list[Lesson], before: dict[Path, bytes]) -
     for path, content in before.items():
         if path.read_bytes() != content:
             raise BuildError(f"{path.name} was edited during the refresh: run it again")
-    files, notes = {}, []
+    files = {}
+    notes = []
     for lesson in lessons:
         path = lesson.path
         if lesson.edits:
@@ -69,8 +75,9 @@ def _store(results: Results, lessons: list[Lesson], before: dict[Path, bytes]) -
                 f"Your {path.name}, with {lesson.edited}, is kept as notebooks/{copy.name}."
             )
         fresh = nbformat.read(results.notebooks / path.name, 4)
-        written = nbformat.reads(lesson.text, 4).cells
-        texts = (cell.source for cell in written if "outputs" not in cell)
+        written = nbformat.reads(lesson.text, 4)
+        fresh.metadata.update(written.metadata)  # a reader's own, such as its title or its pairing
+        texts = (cell.source for cell in written.cells if "outputs" not in cell)
         for cell in fresh.cells:
             if "outputs" not in cell:
                 cell.source = next(texts)  # here every link leads somewhere
@@ -80,22 +87,43 @@ def _store(results: Results, lessons: list[Lesson], before: dict[Path, bytes]) -
     print(*notes, last, sep="\n")
 
 
+def _short_name(file: Path) -> str:
+    real = os.path.realpath(file)
+    try:
+        return os.path.relpath(real)
+    except ValueError:  # it is on another of Windows' drives
+        return real
+
+
 def _make_scenario(file: Path, **how: Any) -> None:
     """Build into the folder of the file's name. Files of one name share it, so it notes whose."""
-    folder, name = Path("build", file.stem), os.path.relpath(os.path.realpath(file))
     scenario, origin = load(file)
-    results, note = results_in(folder), folder / ".scenario"
-    owner = os.fsdecode(note.read_bytes()) if note.exists() else "an earlier build"
+    folder = Path("build", file.stem)
+    results = results_in(folder)
+    note = folder / ".scenario"
+    name = _short_name(file)
+    owner = "an earlier build"
+    with suppress(OSError):
+        owner = os.fsdecode(note.read_bytes())
     if results.entries and owner != name:
         print(f"{folder} holds the results of {owner}. Those of {name} replace them.", flush=True)
     build(results, scenario, origin=origin, **how)
-    note.write_bytes(os.fsencode(name))
+    with suppress(BuildError):  # the folder may be read-only, and up to date
+        replace_all({note: os.fsencode(name)})
+
+
+def _end_with(parent: int) -> None:
+    """Interrupt this process once make has gone. A make that is killed cannot tell it."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os.kill(os.getpid(), signal.SIGTERM)
 
 
 def _make(refresh: bool, only: Sequence[str] = ()) -> None:
     jobs, force = options(os.environ.get("MAKEFLAGS", ""))
     jobs = _setting("JOBS", "a whole number") or jobs
-    file, timeout = os.environ.get("SCENARIO"), _setting("TIMEOUT", "a whole number of seconds")
+    timeout = _setting("TIMEOUT", "a whole number of seconds")
+    file = os.environ.get("SCENARIO")
     if file and refresh:
         raise BuildError("make refresh stores the paper's outputs: leave SCENARIO out")
     if file:
@@ -111,6 +139,7 @@ def _make(refresh: bool, only: Sequence[str] = ()) -> None:
 
 
 def _main() -> None:
+    threading.Thread(target=_end_with, args=[os.getppid()], daemon=True).start()
     match sys.argv[1:]:
         case ["require", extra]:
             _require(extra)

@@ -35,7 +35,8 @@ def assign(source: str, values: Mapping[str, Any]) -> tuple[str, dict[str, str]]
 
     Also return what was typed for each name whose value was another.
     """
-    text, typed = source.encode(), {}  # ast counts columns in bytes
+    text = source.encode()  # ast counts columns in bytes
+    typed = {}
     lines = text.splitlines(keepends=True)
     for line in reversed(ast.parse(source).body):
         match line:
@@ -53,6 +54,18 @@ def assign(source: str, values: Mapping[str, Any]) -> tuple[str, dict[str, str]]
                             text += f"\n{name} = {_literal(values[name])}".encode()
                             typed[name] = "..."
     return text.decode(), dict(reversed(typed.items()))
+
+
+def overrides(source: str, values: Mapping[str, Any]) -> list[str]:
+    """Return a line that sets each of the values, of any type, that a cell does not have."""
+    with suppress(SyntaxError):  # a reader's cell may hold IPython's own commands
+        kept = declared(source) - assign(source, values)[1].keys()
+        values = {name: value for name, value in values.items() if name not in kept}
+    if not values:
+        return []
+    from papermill.translators import PythonTranslator  # slow, and seldom needed
+
+    return [f"{name} = {PythonTranslator.translate(value)}" for name, value in values.items()]
 
 
 def _means(name: str, value: object, given: object) -> bool:

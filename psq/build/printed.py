@@ -52,6 +52,8 @@ def check(notebook: str, files: Mapping[str, bytes]) -> None:
         if (name in files or notebook == writer) and (fault := _fault(name, files.get(name))):
             raise BuildError(
                 f"does not give the paper's results: {name} {fault}.\n"
-                "One of its cells, or psq/, has been changed: `git diff` shows how. "
-                "Another shop is built with `make SCENARIO=shop.yml`."
+                "One of its cells, or psq/, has been changed: `git diff` shows how. Another shop "
+                "is built with `make SCENARIO=shop.yml`.\nAn edit of the cost in a lesson changes "
+                "only that lesson: the others still use psq's. For another cost or model, copy "
+                "notebooks/12-your-own-model.ipynb, as docs/extending.md describes."
             )

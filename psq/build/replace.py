@@ -1,7 +1,8 @@
 """Replacing several files together: all of them, or none."""
 
+import glob
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -44,3 +45,12 @@ def replace_all(contents: Mapping[Path, bytes | None]) -> None:
     for path in contents:
         with suppress(OSError):
             _hidden(path, "old").unlink()
+
+
+def remove_leftovers(paths: Iterable[Path]) -> None:
+    """Delete what a killed process had moved aside, or had ready, for these files."""
+    for path in paths:
+        for age in ("old", "new"):
+            for leftover in path.parent.glob(f".{glob.escape(path.name)}.[0-9]*.{age}"):
+                with suppress(OSError):
+                    leftover.unlink()

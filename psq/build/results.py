@@ -7,13 +7,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from psq.build import BuildError
-from psq.build.replace import replace_all
+from psq.build.lock import lock
+from psq.build.replace import remove_leftovers, replace_all
 from psq.build.sources import NOTEBOOKS, cells, digest
 
-RECORD, LOCK = "build.json", ".lock"
+RECORD = "build.json"
+UNFINISHED = ".unfinished.json"  # stands in for the record while files are being replaced
+LOCK = ".lock"
+
+Entries = dict[str, dict[str, Any]]  # what each notebook wrote, by its name
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,23 @@ def _text_digest(text: list[tuple[str, str]] | None) -> str:
     return digest(json.dumps(text).encode())
 
 
+def _record(settings: dict[str, Any], entries: Entries) -> bytes:
+    text = json.dumps(settings | {"notebooks": dict(sorted(entries.items()))}, indent=1)
+    return f"{text}\n".encode()
+
+
+def _require_one_writer(entries: Entries) -> None:
+    writers: dict[str, str] = {}
+    for name, entry in sorted(entries.items()):
+        for file in entry["files"]:
+            first = writers.setdefault(file.casefold(), name)  # as on macOS and Windows
+            if first != name:
+                raise BuildError(
+                    f"{first} and {name} both write {file}. Give it another name in one of them."
+                    "\nThe last good results are kept."
+                )
+
+
 class Results:
     """A folder of figures, and one of executed notebooks that holds the record."""
 
@@ -40,38 +60,42 @@ class Results:
 
     def _read(self) -> None:
         self.settings: dict[str, Any] = {}
-        self.entries: dict[str, dict[str, Any]] = {}
+        self.entries: Entries = {}
+        path = self.notebooks / UNFINISHED
+        if not path.exists():
+            path = self.notebooks / RECORD
         try:
-            record = json.loads((self.notebooks / RECORD).read_bytes())
+            record = json.loads(path.read_bytes())
             entries = {name: self._checked(name, e) for name, e in record.pop("notebooks").items()}
             self.settings, self.entries = record, entries
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             pass  # with no readable record, everything is built
 
-    @staticmethod
-    def _checked(name: str, entry: dict[str, Any]) -> dict[str, Any]:
+    def _checked(self, name: str, entry: dict[str, Any]) -> dict[str, Any]:
         """Return a recorded entry. Its names may be deleted, so none may lead out of its folder."""
         if any(Path(file).name != file for file in [name, *entry["files"].keys()]):
             raise ValueError(name)
+        if "next" in entry and entry["next"] == _text_digest(cells(self.notebooks / name)):
+            entry["cells"] = entry["next"]  # a build that was killed had got this far
         return {key: entry[key] for key in ("fingerprint", "cells", "files", "summary")}
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """Make the folders, and keep other builds out. The system frees a killed build's lock."""
+        """Make the folders, and keep other builds out."""
         for folder in (self.figures, self.notebooks):
             folder.mkdir(parents=True, exist_ok=True)
-        try:
-            with FileLock(self.notebooks / LOCK, timeout=0):
-                self._read()  # another build may just have ended
-                yield
-        except Timeout:
-            raise BuildError(
-                f"another build is writing to {self.figures}. Run this one when that has ended."
-            ) from None
+        with lock(self.notebooks / LOCK) as is_held:
+            if is_held:
+                raise BuildError(
+                    f"another build is writing to {self.figures}. Run this one when that has ended."
+                )
+            self._read()  # another build may just have ended
+            yield
 
     def _is_ours(self, name: str) -> bool:
         """Return whether a notebook's cells are as they were built, or as psq ships them."""
-        text, built = cells(self.notebooks / name), self.entries.get(name, {}).get("cells")
+        text = cells(self.notebooks / name)
+        built = self.entries.get(name, {}).get("cells")
         return text is not None and (_text_digest(text) == built or text == cells(NOTEBOOKS / name))
 
     def is_for(self, settings: dict[str, Any]) -> bool:
@@ -125,12 +149,27 @@ class Results:
                 "files": {file: digest(content) for file, content in result.files.items()},
                 "summary": result.summary,
             }
+        _require_one_writer(entries)
         files |= dict.fromkeys(sorted(self._paths(self.entries) - self._paths(entries)))
-        record = json.dumps(settings | {"notebooks": dict(sorted(entries.items()))}, indent=1)
-        replace_all(files | {self.notebooks / RECORD: f"{record}\n".encode()})
+        files[self.notebooks / RECORD] = _record(settings, entries)
+
+        meanwhile = _record(settings if kept else {}, self._meanwhile(entries))
+        replace_all({self.notebooks / UNFINISHED: meanwhile} | files)
+        (self.notebooks / UNFINISHED).unlink()
+        remove_leftovers([self.notebooks / UNFINISHED, *files])
         self.settings, self.entries = settings, entries
 
-    def _paths(self, entries: dict[str, dict[str, Any]]) -> set[Path]:
+    def _meanwhile(self, entries: Entries) -> Entries:
+        """Return what a kill would leave: each changed result is old or new, and not current."""
+        mixed = self.entries | entries
+        for name, new in mixed.items():
+            old = self.entries.get(name, new)
+            if self.entries.get(name) is not entries.get(name):
+                files = old["files"] | new["files"]
+                mixed[name] = old | {"fingerprint": "", "next": new["cells"], "files": files}
+        return mixed
+
+    def _paths(self, entries: Entries) -> set[Path]:
         files = {self.figures / file for entry in entries.values() for file in entry["files"]}
         return files | {self.notebooks / name for name in entries}
 

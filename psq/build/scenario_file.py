@@ -4,6 +4,7 @@ import difflib
 import re
 import sys
 import unicodedata
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from psq.build.text_file import read_text
 from psq.checks import shown
 from psq.origin import Origin
 from psq.scenario import ALL_KEYS, Scenario, read_inputs
-from psq.spelling import as_numbers
+from psq.spelling import as_numbers, parse_value
 
 Entry = tuple[str, str, str | list[str]]  # where it stands, its key, and its value as text
 
@@ -24,7 +25,8 @@ _NAMES = {key.replace("_", ""): key for key in ALL_KEYS} | {"lambda": "lam"}
 _PLAIN = re.compile(r"tag:yaml\.org,2002:(str|int|float|null|bool|timestamp|value|merge)")
 _ASSIGNMENT = re.compile(r"^([ \t]*[^\W\d][\w \t-]*+)(?:=|:(?=\S))([^#\n]*)", re.MULTILINE)
 _FIGURES_DIR = re.compile(r"^[ \t]*figures_dir[ \t]*[=:].*", re.MULTILINE)
-_BEFORE_CELLS = re.compile(r"^\s*:(\s*?[|>][+-]?)?([ \t]*(#.*)?\n)?\t?")  # one tab is an indent
+_AFTER_THE_KEY = re.compile(r"^\s*:(\s*?[|>][+-]?)?([ \t]*(#.*)?\n)?")
+_INDENT = re.compile(r"^(([ \t]*(#.*)?\n)*)\t")  # the first tab before a row is no empty cell
 _SEVERAL = re.compile(r"[\[({]|\d,?[;\s]+\d|,\d+,")  # but 2,0 is one number
 _STAFF = "Changing staff is not modelled: servers is one number, for the whole day."
 _NOT_MODELLED = {  # by what an unknown key holds
@@ -59,7 +61,8 @@ def _row(key: yaml.Node, node: yaml.Node, text: str) -> str | list[str] | None:
     elif not _is_plain(node):
         return None
     # YAML's value starts at the first number, but the gap before it may hold empty cells.
-    return _BEFORE_CELLS.sub("", text[key.end_mark.index : node.end_mark.index])
+    typed = _AFTER_THE_KEY.sub("", text[key.end_mark.index : node.end_mark.index])
+    return _INDENT.sub(r"\1", typed)
 
 
 def _entries(path: Path) -> Iterator[Entry]:
@@ -146,10 +149,25 @@ def _values(entries: Iterable[Entry]) -> dict[str, object]:
             if name == "servers" and _SEVERAL.search(str(text)):
                 raise ValueError(f"{_STAFF} {_WAY_ROUND}")
             values[name], spelt[name] = text, shown(key)
-            as_numbers(**values)  # checked here, where the line is known
+            with warnings.catch_warnings(action="ignore"):  # the build says them in its own way
+                as_numbers(**values)  # checked here, where the line is known
         except ValueError as error:
             raise ValueError(f"{where}: {error}") from None
     return values
+
+
+def _origin(path: Path | None, typed: dict[str, object], scenario: Scenario) -> Origin:
+    has_unit = re.search("[a-df-z]", str(typed.get("period")), re.IGNORECASE)  # 3e1 has none
+    warning = getattr(parse_value("arrivals", typed.get("arrivals")), "warning", "")
+    return Origin(
+        file=path.name if path else None,
+        given=tuple(key for key in ALL_KEYS if key in typed),
+        bare_period="period" in typed and not has_unit,
+        mean_rate=scenario.shop.lam if scenario.arrivals and "lam" not in typed else None,
+        n_max=scenario.n_max if "n_max" in typed else None,
+        doubted=tuple(scenario.arrivals or ()) if warning else (),
+        warning=warning,
+    )
 
 
 def load(path: Path | None, settings: Sequence[str] = ()) -> tuple[Scenario, Origin]:
@@ -158,11 +176,11 @@ def load(path: Path | None, settings: Sequence[str] = ()) -> tuple[Scenario, Ori
     if path and not values:
         print(f"psq: {path} sets no key, so it is the paper's shop", file=sys.stderr)
     values |= _values(_overrides(settings))
-    given = tuple(key for key in ALL_KEYS if key in values)
-    has_unit = re.search("[a-df-z]", str(values.get("period")), re.IGNORECASE)  # 3e1 has none
-    origin = Origin(path.name if path else None, given, "period" in given and not has_unit)
     try:
-        return read_inputs(values), origin
+        scenario = read_inputs(values)
     except ValueError as error:
-        origins = [str(path)] * bool(path) + ["--set"] * bool(settings)
-        raise ValueError(f"{' with '.join(origins)}: {error}") from None
+        sources = [str(path)] if path else []
+        if settings:
+            sources.append("--set")
+        raise ValueError(f"{' with '.join(sources)}: {error}") from None
+    return scenario, _origin(path, values, scenario)

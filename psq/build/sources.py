@@ -3,7 +3,9 @@
 import hashlib
 import json
 import platform
+import re
 from importlib import metadata
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +19,9 @@ PACKAGE = Path(psq.__file__).resolve().parent
 NOTEBOOKS = PACKAGE / "notebooks"
 if not NOTEBOOKS.exists():
     NOTEBOOKS = PACKAGE.parent / "notebooks"
-SCENARIO_NOTEBOOKS, DAY_NOTEBOOK = ("03", "04", "05"), "11"
+OURS = Path(__file__).with_name("ours.txt").read_text(encoding="utf-8").split()
+SCENARIO_NOTEBOOKS = ("03", "04", "05")
+DAY_NOTEBOOK = "11"
 WRITERS = {  # the results that can be built alone, and the number of the lesson that writes each
     "table1": "03",
     "table2": "04",
@@ -32,19 +36,24 @@ WRITERS = {  # the results that can be built alone, and the number of the lesson
 LIBRARIES = ("numpy", "scipy", "matplotlib", "pillow", "ipywidgets", "ipykernel", "papermill")
 
 
-def lessons(folder: Path = NOTEBOOKS) -> dict[Path, dict[str, Any]]:
+def listed(folder: Path = NOTEBOOKS) -> dict[Path, dict[str, Any]]:
     """Return the notebooks that lessons.yml lists, in order, each with its own values."""
     path = folder / "lessons.yml"
     try:
-        listed = yaml.safe_load(path.read_bytes()).items()
-        return {folder / f"{name}.ipynb": {**(values or {})} for name, values in listed}
+        lines = yaml.safe_load(path.read_bytes()).items()
+        return {folder / f"{name}.ipynb": {**(values or {})} for name, values in lines}
     except (yaml.YAMLError, AttributeError, TypeError):
         raise BuildError(f"{path} must hold lines such as `01-model: {{n: 3}}`") from None
 
 
+def lessons(folder: Path = NOTEBOOKS) -> dict[Path, dict[str, Any]]:
+    """Return those of them that are our lessons, and not a reader's own."""
+    return {path: values for path, values in listed(folder).items() if path.stem in OURS}
+
+
 def others() -> list[Path]:
-    """Return the notebooks that a reader has put among the lessons."""
-    return sorted(set(NOTEBOOKS.glob("[!.]*.ipynb")) - set(lessons()))
+    """Return the notebooks that a reader has put among the lessons, and has not listed."""
+    return sorted(set(NOTEBOOKS.glob("[!.]*.ipynb")) - set(listed()))
 
 
 def digest(content: bytes) -> str:
@@ -75,3 +84,31 @@ def package() -> dict[str, str]:
         for name, file in files.items()
         if file.is_file() and not any(p.startswith((".", "__pycache__")) for p in name.parts)
     }
+
+
+def package_code() -> str:
+    """Return psq's own code, which a reader may have made import a module of theirs."""
+    return "\n".join(file.read_text(encoding="utf-8") for file in PACKAGE.glob("*.py"))
+
+
+def _imported(code: str) -> set[str]:
+    """Return every word that may name a module, on the lines that speak of importing."""
+    lines = " ".join(line for line in code.splitlines() if "import" in line)
+    return set(re.findall(r"(?<![\w.])\w+", lines)) - {"psq", "build"}
+
+
+def readers_modules(code: str) -> dict[str, str]:
+    """Return the fingerprint of each module of a reader's that the code may reach by imports.
+
+    Those lie beside the notebooks, or in the clone's root.
+    """
+    found: dict[str, str] = {}
+    todo = [code]
+    while todo:
+        for name, folder in product(_imported(todo.pop()), [NOTEBOOKS, NOTEBOOKS.parent]):
+            for file in [*folder.glob(f"{name}.py"), *folder.glob(f"{name}/**/*.py")]:
+                key = file.relative_to(NOTEBOOKS.parent).as_posix()
+                if key not in found:
+                    found[key] = digest(file.read_bytes())
+                    todo.append(file.read_text(encoding="utf-8", errors="replace"))
+    return dict(sorted(found.items()))

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import os
 from collections.abc import Iterable, Sequence
 from io import StringIO
 from pathlib import Path
@@ -18,8 +19,9 @@ def save_bytes(folder: Folder, name: str, content: bytes) -> None:
         return
     if not isinstance(folder, str | Path):
         raise TypeError(f"figures_dir must be a path, such as './{folder}', not {shown(folder)}")
-    Path(folder).mkdir(parents=True, exist_ok=True)
-    Path(folder, name).write_bytes(content)
+    place = Path(os.path.expanduser(folder))
+    place.mkdir(parents=True, exist_ok=True)
+    (place / name).write_bytes(content)
 
 
 def save_text(folder: Folder, name: str, text: str) -> None:

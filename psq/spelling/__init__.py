@@ -1,10 +1,11 @@
 """Values as people type them. Text is matched against patterns, never evaluated."""
 
 import re
+import warnings
 from typing import Any
 
 from psq.parameters import CLOCK, DAY, checked, parameter
-from psq.spelling.day import read_arrivals, read_clock
+from psq.spelling.day import Counts, read_arrivals, read_clock
 from psq.spelling.money import require_one_currency
 from psq.spelling.numbers import DoubtfulError, unquoted
 from psq.spelling.units import quantity
@@ -56,8 +57,12 @@ def as_numbers(**named: object) -> tuple[Any, ...]:
     """Return the values of a notebook's parameters, in order, or refuse one by its name.
 
     papermill hands over 0,25 or 4 min as text. Counts come back as whole numbers, `arrivals`
-    as a list, and `starts` as 08:00. A value that has been read is left as it is.
+    as a list, and `starts` as 08:00. A value that has been read is left as it is. Text for
+    `arrivals` that has a second reading gives a warning.
     """
     values = tuple(_read(name, value) for name, value in named.items())
     require_one_currency(named)
+    for given, value in zip(named.values(), values, strict=True):
+        if isinstance(value, Counts) and value.warning and not isinstance(given, Counts):
+            warnings.warn(value.warning, stacklevel=2)
     return values

@@ -5,63 +5,44 @@ from itertools import pairwise
 from numbers import Real
 
 from psq.checks import is_list, number, shown
+from psq.spelling.doubts import second_readings
 from psq.spelling.numbers import plain, unquoted
 
 _CLOCK = re.compile(
     r"([0-9]{1,2})(?:([:.h])([0-5][0-9])(?::00)?)? ?(?:h|o['’]clock|([ap])\.? ?m\.?)?"
 )
-_THIN = r"[^\S \t\n]"  # a no-break space, a thin one, and their like
-_BLOCK = (
-    "arrivals has several rows and several columns. Keep the counts alone, with no hours or "
-    "totals, in one row or one column; or put a list that runs over several lines in brackets."
-)
+_CELL = r'[^\s;"]+|"[^"]*"'
 
 
-def _ambiguous(part: str, doubt: str) -> ValueError:
-    return ValueError(f"arrivals is ambiguous: {shown(part)} may be {doubt}")
+class Counts(list[float]):
+    """A day's numbers as they were read. If their text has a second reading, `warning` says so."""
+
+    warning = ""
 
 
-def _refuse_thousands(row: str) -> None:
-    """Refuse 1 200 and 1.200, unless the rest of the row shows that they do not mean 1200."""
-    space = r"[^\S\t\n]" if "\t" in row else _THIN  # between tabs, any space is within a cell
-    spaced = re.search(rf"\d+{space}\d{{3}}\b", row)
-    if spaced and not re.search(rf"\d{space}(?!\d{{3}}\b)\d", row):
-        raise _ambiguous(spaced[0], "one number or two. Write thousands with no space.")
-    pointed = re.search(r"\b[1-9]\.\d{3}\b", row)
-    beside_hundreds = re.search(r"(?<![\d.,])\d{3}\b(?!\.)", row)
-    if pointed and beside_hundreds and not re.search(r"\.(?!\d{3}\b)|, ", row):
-        raise _ambiguous(pointed[0], "thousands. Write it with no point, or another decimal.")
+def _separator(text: str, listed: bool) -> str:
+    """Return what parts the numbers. A comma is a decimal comma only if something else does."""
+    lines = [line.strip() for line in text.split("\n") if line.strip()]
+    runs_on = listed or all(a.endswith(",") or b.startswith(",") for a, b in pairwise(lines))
+    if not runs_on and all(re.fullmatch(_CELL, line.removesuffix(";")) for line in lines):
+        return r";?\s*\n\s*"  # one column
+    if re.search("[\"']", text):  # each cell in quotes
+        return r"(?<=[\"'])(?:\s*[,;\n]\s*| *[^\S\n] *)(?=[\"'])"
+    if ";" in text:
+        return r";\s*\n|[;\n]"
+    if re.search(r"\s", text) and not re.search(r",\s|\s,", text):
+        return r"\s*\n\s*| *\t *|[^\S\t]+"
+    for cell in re.split(r"\s*,\s+|\s+,", text):
+        if cell != text and re.fullmatch(r"\d+,\d+", cell):
+            raise ValueError(
+                f"arrivals is ambiguous: {shown(cell)} may be one number or two. "
+                "Use decimal points, or part the numbers with semicolons."
+            )
+    return ","
 
 
-def _column(lines: list[str]) -> list[str]:
-    """Return a cell for each line, unless a line holds more than one."""
-    pairs = [re.fullmatch(r"(\d+),\d+", line) for line in lines]
-    hours = [int(pair[1]) for pair in pairs if pair]  # 8,4 above 9,9 is a CSV file's hour and count
-    by_the_hour = all(pairs) and all(b == a + 1 for a, b in pairwise(hours))
-    if by_the_hour or any(re.search(r"\d\W*[\s;]\W*\d", line) for line in lines):
-        raise ValueError(_BLOCK)
-    return [line.removesuffix(";") for line in lines]
-
-
-def _row(row: str) -> list[str]:
-    """Split a row. A comma is a decimal comma only if something else parts the numbers."""
-    if re.search("[\"']", row):  # each cell in quotes
-        return re.split(r"(?<=[\"'])(?:\s*[,;\n]\s*| *[\t ] *)(?=[\"'])", row)
-    if ";" in row:
-        return re.split(r";\s*\n|[;\n]", row)
-    if re.search(r",\s|\s,", row):
-        cells = re.split(r"\s*,\s+|\s+,", row)
-        if pair := next((cell for cell in cells if re.fullmatch(r"\d+,\d+", cell)), None):
-            doubt = "one number or two. Use decimal points, or part the numbers with semicolons."
-            raise _ambiguous(pair, doubt)
-        return [part for cell in cells for part in cell.split(",")]
-    if re.search(r"\s", row):
-        return re.split(r"\s*\n\s*| *\t *|[^\S\t]+", row)
-    return row.split(",")
-
-
-def _cells(text: str) -> list[str]:
-    """Return the cells of a text. Empty ones are kept, unless they come last."""
+def _cells(text: str) -> tuple[list[str], list[str]]:
+    """Return the cells of a text, and its second readings. The day ends at its last number."""
     typed = re.sub(r"(?m)^[ \t]*#.*\n|#.*", "", text.replace("\r\n", "\n"))
     if typed.rstrip(" ").endswith("\n"):  # as between triple quotes, which have lines of their own
         typed = typed.removeprefix("\n")
@@ -71,32 +52,28 @@ def _cells(text: str) -> list[str]:
     listed = row[:1] + row[-1:] in ("[]", "()")
     row = (row[1:-1] if listed else row).strip().rstrip(",;\t\n ")
     if not row:
-        return []
-    _refuse_thousands(row)
+        return [], []
     if not listed and re.fullmatch(r"\d+,\d+|[^,;\s]*", row):
         raise ValueError(
             f"arrivals must be a list with a number for each period, such as [3.9, 9.2], not "
             f"{shown(text)}. The key for one rate all day is lam."
         )
-
-    # A typed list runs on to the next line after a comma. A spreadsheet's lines are rows.
-    ends = (",", ";") if listed or "; " in row else (",",)
-    if not all(line.strip().endswith(ends) for line in row.split("\n")[:-1] if line.strip()):
-        if not listed:
-            return _column([line.strip() for line in typed.rstrip().split("\n")])
-        if re.search(r'[\d"][\t;]+[\d"]', row):
-            raise ValueError(_BLOCK)
-    starts_empty = not listed and re.match(r'\s*\t.*[\d"]\t+[\d"]', typed)
-    return ["", *_row(row)] if starts_empty else _row(row)
+    separator = _separator(row, listed)
+    doubts = second_readings(typed.strip() if listed else typed, separator)
+    return re.split(separator, row), list(doubts)
 
 
-def read_arrivals(value: object) -> list[float]:
-    """Return the mean number of customers in each period, from a list or a row of text."""
+def read_arrivals(value: object) -> Counts:
+    """Return the mean number of customers in each period, from a list or from text."""
+    doubts: list[str] = []
     if isinstance(value, str | Real):
-        value = _cells(str(value))
+        value, doubts = _cells(str(value))
+    elif isinstance(value, list) and value and all(isinstance(cell, str) for cell in value):
+        doubts = list(second_readings("\n".join(value), separator="\n"))  # YAML's `- 3.9`
     if not is_list(value):
         raise TypeError(f"arrivals must be a list, such as [3.9, 9.2], not {shown(value)}")
-    counts = []
+
+    counts = Counts()
     for k, cell in enumerate(value, 1):
         name = f"period {k} of arrivals"
         if isinstance(cell, str) and not cell.strip():
@@ -107,6 +84,11 @@ def read_arrivals(value: object) -> list[float]:
         raise ValueError("arrivals is empty: give the mean number of customers in each period")
     if not any(counts):
         raise ValueError("arrivals has no customer in any period: at least one must be above 0")
+
+    counts.warning = getattr(value, "warning", "")
+    if doubts:
+        as_read = ", ".join(map(shown, counts))
+        counts.warning = f"arrivals was read as [{as_read}]. {' '.join(doubts)}"
     return counts
 
 

@@ -1,0 +1,112 @@
+"""A notebook of a reader's own, listed in lessons.yml beside ours."""
+
+import shutil
+import sys
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_notebook
+
+from psq.build import sources
+from psq.build.lesson import read_readers
+from tests.checkout import Checkout, notebook
+from tests.conftest import ROOT
+
+OWN_VALUES = 'lam = 7  # λ\nslope = -2\nlabel = "Café"\nh = [1, None]'
+SHOWS = """import sys, mycost
+import matplotlib.pyplot as plt
+print("progress", id(sys), file=sys.stderr)
+print(lam, slope, label, h, mycost.price(), figures_dir)
+plt.plot([1, 2])"""
+
+
+def sources_of(lesson):
+    return [cell.source for cell in nbformat.reads(lesson.text, 4).cells]
+
+
+@pytest.mark.parametrize(
+    ("line", "added"),
+    [
+        ({}, None),
+        ({"lam": 7, "h": [1, None]}, None),
+        ({"lam": 6, "slope": -2, "new": 'a "b"'}, {"lam": 6, "new": 'a "b"'}),
+    ],
+)
+def test_its_values_stay_as_typed_and_those_of_its_line_follow_them(tmp_path, line, added):
+    path = tmp_path / "03-mine.ipynb"
+    nbformat.write(notebook(OWN_VALUES, "print(lam)"), path)
+    ready = read_readers(path, line)
+    typed, *more, last = sources_of(ready)
+    assert (typed, last, ready.edits) == (f"{OWN_VALUES}\nfigures_dir = None", "print(lam)", {})
+    values = {}
+    exec("\n".join(more), {}, values)
+    assert values == (added or {})
+
+    path.write_text(ready.text)  # as a refresh stores it
+    assert sources_of(read_readers(path, line)) == sources_of(ready)
+    assert sources_of(read_readers(path, {})) == [typed, last]
+
+
+@pytest.mark.parametrize(("first", "hides"), [("figures_dir = None", True), ("lam = 7", False)])
+def test_it_needs_no_parameters_cell(tmp_path, first, hides):
+    nbformat.write(new_notebook(cells=[new_code_cell(first)]), tmp_path / "mine.ipynb")
+    assert read_readers(tmp_path / "mine.ipynb", {}).hides_its_folder == hides
+
+
+def test_every_lesson_of_ours_is_listed():
+    assert [path.stem for path in sources.lessons()] == sources.OURS
+
+
+def test_a_module_counts_if_imports_lead_to_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(sources, "NOTEBOOKS", tmp_path / "notebooks")
+    files = {
+        "notebooks/mycost.py": "from prices.fridge import place",
+        "prices/fridge.py": "import mycost",
+        "notebooks/unused.py": "",
+    }
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+    found = sources.readers_modules("import numpy, mycost as m\nunused = 1")
+    assert list(found) == ["notebooks/mycost.py", "prices/fridge.py"]
+
+
+@pytest.mark.replay
+def test_it_is_built_stored_and_held_to_its_outputs(tmp_path):
+    checkout = Checkout(tmp_path / "a clone").create()
+    shutil.copy(ROOT / "tests" / "nbval_run.py", checkout.root)
+    checkout.env |= {"PYTHONPATH": str(checkout.root), "JUPYTER_PREFER_ENV_PATH": "1"}
+    module = checkout.root / "notebooks" / "mycost.py"
+    module.write_text("def price(): return 1")
+    checkout.list("04-c: {}", "03-mine [1]: {}")
+    checkout.write("03-mine [1]", "", SHOWS, parameters=OWN_VALUES)
+
+    def nbval(fails=False):
+        process = checkout.start(sys.executable, "nbval_run.py")
+        checkout.said = process.communicate(timeout=120)[0]
+        assert (process.returncode != 0) == fails, checkout.said
+
+    assert checkout.make("refresh") == ["03-m", "04-c"]
+    stored = checkout.read("notebooks/03-mine [1]").cells
+    assert stored[0].source.startswith(OWN_VALUES)
+    assert stored[-1].outputs[0].text == "7 -2 Café [1, None] 1 figures\n"
+    assert not list(checkout.root.glob("notebooks/*yours*"))
+    nbval()
+    checkout.make("table1", fails=True)  # it is no lesson 03
+
+    module.write_text("def price(): return 22")
+    assert checkout.make() == ["03-m"]
+    nbval(fails=True)
+    assert "03-mine [1].ipynb" in checkout.said
+
+    checkout.list("04-c: {}", "mine: {}")
+    checkout.write("mine", "Path(figures_dir, '04-c.txt').write_text('mine')")
+    good = checkout.results()
+    checkout.make(fails=True)
+    assert "04-c.ipynb and mine.ipynb both write 04-c.txt" in checkout.said
+    assert checkout.results() == good
+
+    checkout.list("04-c: {}")
+    (checkout.root / "figures" / "04-c.txt").write_text("what 04 saved before an edit")
+    nbval(fails=True)
+    assert "04-c.ipynb saves a 04-c.txt that is not the one in figures/" in checkout.said
