@@ -130,6 +130,20 @@ def test_half_the_best_theta_costs_about_as_much_as_twice_it():  # lesson 04
 def test_shapes(shape, yes, no):
     assert has_shape(yes, shape)
     assert not has_shape(no, shape)
+    assert not has_shape([], shape)
+    for gap in (np.nan, np.inf, -np.inf):  # an unstable point of Fig. 5 is NaN
+        assert not any(has_shape([gap] * count, shape) for count in (1, 5))
+        for k in range(len(yes)):
+            assert not has_shape([*yes[:k], gap, *yes[k + 1 :]], shape)
+
+
+@pytest.mark.parametrize("size", [1, 2, 5])
+@pytest.mark.parametrize("gap", [np.nan, np.inf])
+def test_a_table_with_a_gap_is_not_quasi_convex(size, gap):
+    table = np.ones((size, size))
+    assert is_quasi_convex(table)
+    table[-1, -1] = gap
+    assert not is_quasi_convex(table)
 
 
 def test_quasi_convexity_looks_along_diagonals_too():

@@ -32,9 +32,10 @@ def has_shape(values: ArrayLike, shape: str) -> bool:
     """Return whether the values have one of the `SHAPES`, or do so "in a line".
 
     That asks too that a line through them, evenly spaced, explains 95% of their variance.
+    A curve with a gap has no shape: NaN, infinity, or no values at all, give False.
     """
     x, trend = np.asarray(values, dtype=float), shape.removesuffix(" in a line")
-    if not re.fullmatch(SHAPES[trend], steps(x)):
+    if x.size == 0 or not np.isfinite(x).all() or not re.fullmatch(SHAPES[trend], steps(x)):
         return False
     return trend == shape or bool(np.corrcoef(np.arange(len(x)), x)[0, 1] ** 2 >= 0.95)
 
@@ -51,4 +52,4 @@ def is_quasi_convex(G: Array) -> bool:
                 lines.setdefault(n * across - k * down, []).append(cost)
             if not all(has_shape(line, "has one dip") for line in lines.values() if len(line) > 2):
                 return False
-    return True
+    return bool(G.size > 0 and np.isfinite(G).all())  # a small table has cells on no such line
