@@ -85,7 +85,7 @@ def test_a_quick_servers_last_place_saves_less_and_wastes_more():  # lesson 05, 
     slower, quick = (one_more_place(psq.Shop(alpha=a), psq.Costs(), 4, 0.2) for a in (25, 50))
     assert slower["waiting"] < quick["waiting"] < 0 < slower["spoilage"] < quick["spoilage"]
     dearer_stock = sum(quick[part] - slower[part] for part in ("holding", "spoilage"))
-    assert quick["waiting"] - slower["waiting"] > dearer_stock  # lesson 06: the larger cause
+    assert quick["waiting"] - slower["waiting"] > dearer_stock  # lesson 06: from α = 25
     assert 0.9 < quick["holding"] / psq.Costs().h < 1.1  # about one more PS on the shelf
 
 
@@ -172,3 +172,13 @@ def test_our_stricter_tests_are_counted_apart_whether_they_pass_or_fail():
     assert ours.caption == "Caveat: 1. Confirmed: 1."
     assert card.markdown(apart=True).endswith(f"tests\n\n{ours.caption}\n\n{ours.markdown()}")
     assert card.markdown().endswith(card.table().markdown())
+
+
+def test_what_was_not_tried_is_counted_apart_from_what_could_not_be_checked():
+    card = Scorecard()
+    card.unchecked("a", "a reason", "we did not", verdict="Not tried")
+    card.unchecked("b", "a picture", "we have none", verdict="Could not check")
+    card.unchecked("c", "a proof", "as a released notebook enters it")
+    claims, _ = card.apart()
+    assert claims.caption == "Could not check: 1. Not checked: 1. Not tried: 1."
+    assert not claims.bold  # none of them failed a test

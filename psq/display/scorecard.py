@@ -7,14 +7,13 @@ from psq.display.tables import Table
 HEADER = ("Where", "The paper", "What we get", "Verdict")
 VERDICTS = CONFIRMED, DIFFERS, CAVEAT, UNCHECKED = "Confirmed", "Differs", "Caveat", "Not checked"
 STRICTER = "Not claimed: "
-REASONS = "A reason is confirmed if its effect goes, or shrinks, when we switch its cause off."
-HEADINGS = f"## The paper's claims\n\n{REASONS}\n\n", "## Our stricter tests\n\n"
+UNTESTED = UNCHECKED, "Not tried", "Could not check"  # released notebooks use only the first
+HEADINGS = "## The paper's claims\n\n", "## Our stricter tests\n\n"
 OPENING = """# Scorecard
 
 The claims of [the paper](https://doi.org/10.1016/j.ejor.2018.10.027), in our words, each with a
-verdict that code decides. The notebook `06-scorecard` writes this page, and
-explains it. A caveat is a stricter test of ours that fails, and no error of the
-paper. This project is independent of the paper's authors.
+verdict. The notebook `06-scorecard` writes this page, and explains it. A caveat is a stricter test
+of ours that fails, and no error of the paper. This project is independent of the paper's authors.
 """
 
 
@@ -26,7 +25,7 @@ def listed(values: Iterable[float], form: str = "g") -> str:
 def _table(rows: list[list[str]], tallied: Iterable[str] = ()) -> Table:
     """Return rows under a count of the `tallied` verdicts. One that failed is in bold."""
     caption = " ".join(f"{name}: {sum(row[3] == name for row in rows)}." for name in tallied)
-    failed = [(i, 3) for i, row in enumerate(rows) if row[3] not in (CONFIRMED, UNCHECKED)]
+    failed = [(i, 3) for i, row in enumerate(rows) if row[3] not in (CONFIRMED, *UNTESTED)]
     return Table(HEADER, rows, caption, bold=failed)
 
 
@@ -44,9 +43,9 @@ class Scorecard:
         """Enter a test of ours that asks for more than the paper claims."""
         self.add(where, STRICTER + reading, ours, holds, CAVEAT)
 
-    def unchecked(self, where: str, printed: str, why: str) -> None:
-        """Enter something that could not be tested."""
-        self._entered.append([where, printed, why, UNCHECKED])
+    def unchecked(self, where: str, printed: str, why: str, verdict: str = UNCHECKED) -> None:
+        """Enter something that was not tested, with one of the verdicts `UNTESTED`."""
+        self._entered.append([where, printed, why, verdict])
 
     def latest(self, count: int) -> Table:
         """Return the rows that were entered last."""
