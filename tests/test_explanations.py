@@ -4,7 +4,8 @@ import re
 
 import numpy as np
 import pytest
-from scipy.integrate import quad
+from scipy.integrate import quad, quad_vec
+from scipy.linalg import expm
 from scipy.optimize import minimize_scalar
 from scipy.stats import erlang, gamma
 
@@ -44,6 +45,27 @@ def test_02_logarithmic_reduction_needs_few_rounds(load, needed):
         up, down = stay @ up @ up, stay @ down @ down
     assert rounds == needed
     assert np.abs(R - solve(shop, 2, 0.25).R).max() < 1e-11
+
+
+def test_02_the_rounds_grow_less_than_tenfold_for_two_reasons():
+    def growth(near, by_error):
+        """Return how many times more rounds M/M/1 needs at a load of 0.999 than at 0.99."""
+        counts = []
+        for rho in (0.99, 0.999):
+            shrink = 2 * rho / (1 + rho)
+            r, left, rounds = 0, 1, 0
+            while left > 1e-11:
+                before = r
+                r = rho - shrink * (rho - r) if near else (rho + r**2) / (1 + rho)
+                left = rho - r if by_error else r - before
+                rounds += 1
+            counts.append(rounds)
+        return counts[1] / counts[0]
+
+    as_it_is = growth(near=False, by_error=False)
+    assert as_it_is < growth(near=True, by_error=False) < 9.5  # no quick early rounds
+    assert as_it_is < growth(near=False, by_error=True) < 9.5  # no early stop
+    assert growth(near=True, by_error=True) == pytest.approx(10, rel=0.01)
 
 
 def test_03_the_best_capacity_rises_with_theta_only_because_places_get_cheaper():
@@ -86,6 +108,19 @@ def test_05_a_very_fast_servers_shelf_is_mostly_full():
     assert four.Sq - three.Sq == pytest.approx(1, abs=0.1)
 
 
+def test_06_a_slow_server_seldom_fills_the_fifth_place():
+    def added_stock(alpha):
+        four, five = (solve(Shop(alpha=alpha), n, 0.25).Sq for n in (4, 5))
+        return five - four
+
+    assert added_stock(5) < 0.05 < 0.5 < added_stock(15)
+
+
+def test_06_no_finish_is_quick_enough_for_a_sixth_place():
+    for beta in np.geomspace(25, 1e6, 30):
+        assert optimize(Shop(beta=beta), Costs()).n == 5
+
+
 def on_its_slider(name, value):
     low, high, step = RANGES[name]
     steps = (value - low) / step
@@ -105,6 +140,35 @@ def test_07_spare_time_and_not_the_shelf_limits_the_stock():
     assert on_its_slider("theta", 1)
     assert solve(Shop(), 30, 1).Sq == pytest.approx(3, abs=0.005)
     assert solve(Shop(lam=6), 30, 1).Sq == pytest.approx(6, abs=0.005)  # twice the spare time
+
+
+def test_07_the_servers_hour_adds_up_with_almost_no_rest():
+    s = solve(Shop(), 30, 1)
+    sold, resting = 8 * s.eta, 60 * s.p0[30]
+    assert 60 * (1 - s.p0.sum()) == pytest.approx(48 - 4 * sold)
+    assert 60 * s.p0[:30].sum() == pytest.approx(4 * (sold + s.theta_bar))
+    assert resting < 1e-5
+
+
+@pytest.mark.parametrize("shop", [Shop(), Shop(5, 9, 4, 13, 17)])
+def test_08_over_one_gap_the_mean_of_the_exponential_is_R(shop):
+    _, _, _, A0, A1, A2 = blocks(shop, 3, 0.7)
+    R = solve(shop, 3, 0.7).R
+    K = A0 + A1 + R @ A2
+    mean, _ = quad_vec(lambda t: shop.lam * np.exp(-shop.lam * t) * expm(K * t), 0, 10)
+    assert np.abs(mean - R).max() < 1e-9
+    eigenvalues = np.linalg.eigvals(R)
+    assert np.isreal(eigenvalues).all()
+    assert eigenvalues.min() > 0
+
+
+@pytest.mark.parametrize("n", [5, 20])
+def test_08_a_factor_in_the_tail_is_a_shift_in_the_high_percentiles(n):
+    plain, stocked = (solve(Shop(), k, 0.25).sojourn for k in (0, n))
+    rate = np.log(plain.sf(3) / plain.sf(4))
+    shift = np.log(plain.sf(3) / stocked.sf(3)) / rate
+    high = [0.999, 0.9999]
+    assert plain.ppf(high) - stocked.ppf(high) == pytest.approx([shift, shift], rel=1e-4)
 
 
 @pytest.mark.parametrize("k", [1, 4])
@@ -133,6 +197,14 @@ def test_08_large_shelves_miss_the_floor_if_there_is_no_time_to_stock_them():
 
 def test_09_four_servers_have_a_shorter_queue_than_one_at_the_same_load():
     assert solve(Shop(lam=32, servers=4), 0, 0).Lq < solve(Shop(), 0, 0).Lq
+
+
+def test_09_a_second_server_earns_a_wage_of_12_from_about_9_customers_an_hour():
+    def break_even(lam):
+        shelf = optimize(Shop(lam=lam), Costs(), [0.25])
+        return shelf.cost - optimize(Shop(lam=lam, servers=2), Costs(), [0.25], n_max=0).cost
+
+    assert break_even(8.9) < 12 < break_even(9.1)
 
 
 def test_10_neighbouring_waits_make_the_usual_interval_far_too_narrow():
