@@ -16,10 +16,16 @@ cost_table
     The cost of each n and θ, as in Table 1.
 optimize
     The n and θ of least cost.
+solve_blocks
+    The steady state of a model of your own, from its generator's blocks.
 simulate
     Estimates for times that need not be exponential.
 day
     A day with changing arrivals and a closing time.
+Solution, Optimum, Estimate
+    The results of `solve` and `optimize`, and a simulated mean.
+OverloadError
+    The error for a shop or a model that is too busy to be solved.
 
 Examples
 --------
@@ -30,11 +36,25 @@ Keep 5 PSs, spoiling at 0.25 an hour.
 """
 
 from psq import day
-from psq.beyond.simulation import simulate
+from psq.beyond.simulation import Estimate, simulate
 from psq.economics import cost_table
-from psq.model import Costs, Shop
-from psq.optimum import optimize
-from psq.solution import solve
+from psq.model import Costs, OverloadError, Shop
+from psq.optimum import Optimum, optimize
+from psq.qbd import solve_blocks
+from psq.solution import Solution, solve
 
-__version__ = "0.3.0"
-__all__ = ["Costs", "Shop", "cost_table", "day", "optimize", "simulate", "solve"]
+__version__ = "0.4.0"
+__all__ = [
+    "Costs",
+    "Estimate",
+    "Optimum",
+    "OverloadError",
+    "Shop",
+    "Solution",
+    "cost_table",
+    "day",
+    "optimize",
+    "simulate",
+    "solve",
+    "solve_blocks",
+]

@@ -9,7 +9,16 @@ LEAST_SLACK = 1e-14  # a load this near to 1 is a load of 1 whose inputs were ro
 
 
 class OverloadError(ValueError):
-    """The shop is too busy to be solved."""
+    """The shop is too busy to be solved. This is a kind of `ValueError`.
+
+    Examples
+    --------
+    >>> try:
+    ...     psq.solve(psq.Shop(lam=12), n=5, theta=0.25)
+    ... except psq.OverloadError:
+    ...     print("No steady state")
+    No steady state
+    """
 
 
 @dataclass(frozen=True)

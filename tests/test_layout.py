@@ -11,7 +11,7 @@ from psq.scenario import ALL_KEYS
 from psq.spelling import as_numbers
 from tests.conftest import ROOT
 
-CORE = ["model", "solver", "solution", "economics", "optimum", "blocks", "sensitivity"]
+CORE = ["model", "solver", "solution", "economics", "optimum", "blocks", "sensitivity", "qbd"]
 
 
 def path_of(module):

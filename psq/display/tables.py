@@ -7,13 +7,21 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from psq.arrays import Array
 
 Cell = tuple[int, int]
+_GREEK = "alpha beta gamma delta eta theta kappa lambda xi rho"
 _LATEX = {ord(char): "\\" + char for char in "#$%&_{}"} | {
     ord("\\"): r"\textbackslash{}",
     ord("^"): r"\textasciicircum{}",
     ord("~"): r"\textasciitilde{}",
-    ord("θ"): r"$\theta$",
-    ord("ξ"): r"$\xi$",
+    **{ord(x): f"$\\{name}$" for x, name in zip("αβγδηθκλξρ", _GREEK.split(), strict=True)},
 }
+PAGE = 330  # points: the text of LaTeX's `article`, less a paragraph's indent
+_SIZES = {"": 10, r"\small": 9.25, r"\footnotesize": 8.5, r"\scriptsize": 8}  # an em, in points
+
+
+def _as_latex(text: str) -> str:
+    if text == "n \\ θ":  # the corner of Table 1
+        return r"$n \backslash \theta$"
+    return text.translate(_LATEX)
 
 
 class Table:
@@ -71,14 +79,32 @@ class Table:
             f"<thead>{line(header, heads=len(header))}</thead>\n<tbody>\n{body}</tbody>\n</table>"
         )
 
+    def _ems(self) -> float:
+        """Return roughly how wide the columns' text is in LaTeX's own font, in ems."""
+        widths = [
+            [0.5 * len(text) - 0.22 * text.count(".") for text in row]
+            for row in [self.header, *self.rows]
+        ]
+        for i, j in self.bold:
+            widths[i + 1][j] *= 1.15
+        return sum(max(column) for column in zip(*widths, strict=True))
+
+    def _fitting(self) -> str:
+        """Return the LaTeX commands for the largest type, and gaps, with which this fits a page."""
+        for size, em in _SIZES.items():  # noqa: B007 (the last one serves if none fits)
+            padding = (PAGE - em * self._ems()) / (2 * len(self.header))
+            if padding >= 2:
+                break
+        return size + rf"\setlength{{\tabcolsep}}{{{min(max(padding, 2), 6):.1f}pt}}"
+
     def latex(self) -> str:
-        """Return a tabular that needs only the booktabs package."""
-        rows = self._cells(lambda text: text.translate(_LATEX), r"\textbf{%s}", r"\underline{%s}")
+        """Return a tabular that needs only the booktabs package, in type that fits an article."""
+        rows = self._cells(_as_latex, r"\textbf{%s}", r"\underline{%s}")
         header, *body = (" & ".join(row) + r" \\" for row in rows)
         columns = "".join("l" if wordy else "r" for wordy in self.wordy)
         top = [f"% {line}" for line in self.caption.splitlines()]
-        top += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", header, r"\midrule"]
-        return "\n".join([*top, *body, r"\bottomrule", r"\end{tabular}", ""])
+        top += [f"{{{self._fitting()}%", rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
+        return "\n".join([*top, header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}}", ""])
 
     def markdown(self) -> str:
         """Return a table for GitHub."""
