@@ -1,19 +1,24 @@
 """The simulation against exact values and a SimPy model."""
 
 import random
+import warnings
+from dataclasses import astuple
 from datetime import timedelta
 
+import mpmath
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import sparse, stats
 
 import psq
 from psq import Shop
 from psq.beyond import simulation
 from psq.beyond.counter import Counter, Log
 from psq.beyond.durations import TIMES, all_times
+from psq.beyond.markov import cumulants
+from psq.beyond.run_length import enough_customers
 from tests import oracles
-from tests.bench.coverage import CASES, covered, exponential, lognormal
+from tests.bench.coverage import CASES, covered, exponential, lognormal, shortest_unwarned
 from tests.simpy_shop import SimPyShop, exponential_times
 
 NAMES = ("L", "W", "Sq", "eta", "theta_bar")
@@ -76,7 +81,8 @@ def test_against_simpy(shop, steady):
             "arrival": lambda: rng.gammavariate(2, gap / 2),
             "finish": lambda: rng.uniform(0, 0.06),
         }
-    run = psq.simulate(shop, 4, 1, customers=60_000, seed=2, durations=durations)
+    theta = None if steady else 1
+    run = psq.simulate(shop, 4, theta, customers=60_000, seed=2, durations=durations)
     for name, value in SimPyShop(shop, 4, times, 60_000).measures.items():
         ours = getattr(run, name)
         assert abs(ours.mean - value) <= 2.2 * half_width(ours) <= 0.12 * value, name
@@ -164,7 +170,7 @@ def test_a_law_is_drawn_as_it_is(law, mean, variance):
 def test_the_seed_alone_decides():
     def run(seed):
         return psq.simulate(
-            Shop(), 3, 0.2, customers=9000, seed=seed, durations={"finish": stats.expon(0, 0.03)}
+            Shop(), 3, 0.2, customers=20_000, seed=seed, durations={"finish": stats.expon(0, 0.03)}
         )
 
     before = random.getstate(), np.random.get_state()[1].tolist()  # noqa: NPY002
@@ -179,10 +185,10 @@ def test_one_seed_narrows_a_difference():
 
 
 def test_only_a_long_run_shows_progress(capsys, monkeypatch):
-    psq.simulate(Shop(), 5, 0.25, customers=9000)
+    psq.simulate(Shop(lam=6), 5, 0.25, customers=9000)
     assert capsys.readouterr().err == ""
     monkeypatch.setattr(simulation, "LONG_RUN", 5000)
-    psq.simulate(Shop(), 5, 0.25, customers=9000)
+    psq.simulate(Shop(lam=6), 5, 0.25, customers=9000)
     assert capsys.readouterr().err.endswith("9,000 customers: 100%\n")
 
 
@@ -207,10 +213,60 @@ def test_so_does_one_too_short_for_its_times_or_its_shelf(case, customers, cause
 @pytest.mark.filterwarnings("error")
 def test_the_papers_shop_is_not_warned_and_the_length_that_a_warning_names_is_enough():
     for n in (0, 5, 20):
-        assert simulation.enough_customers(Shop(), n, all_times(Shop(), 0, None)) < 200_000
+        assert enough_customers(Shop(), n, all_times(Shop(), 0.25, None)) < 200_000
     with pytest.warns(UserWarning, match="Use at least") as warned:
         psq.simulate(Shop(), 5, 0.25, customers=100)
     psq.simulate(Shop(), 5, 0.25, customers=int(str(warned[0].message).split()[-1][:-1]))
+
+
+@pytest.mark.parametrize(
+    ("shop", "too_few", "enough"),
+    [
+        (Shop(), 21_333, 188_000),
+        (Shop(lam=9, alpha=30), 36_000, 9e6),
+        (Shop(lam=12, alpha=30, beta=60, room=30), 200_000, 10e6),
+    ],
+)
+def test_a_shelf_that_seldom_runs_out_needs_a_long_run(shop, too_few, enough):
+    """At `too_few`, L is covered 80, 49 and 58 times in 100. `enough` is from another program."""
+    for given in ({"theta": 0.05}, {"durations": {"shelf_life": 20}}):
+        with warnings.catch_warnings(action="error"), pytest.raises(UserWarning) as warned:
+            psq.simulate(shop, 20, customers=too_few, **given)
+        assert float(str(warned.value).split()[-1][:-1]) == pytest.approx(enough, rel=0.03)
+
+
+def test_the_cumulants_of_a_chain_with_two_states():
+    """They are the derivatives at 0 of the largest eigenvalue of Q + s·diag(f)."""
+    a, b = 2, 5
+
+    def growth(s):
+        return (s - a - b + mpmath.sqrt((s + a - b) ** 2 + 4 * a * b)) / 2
+
+    found = cumulants(sparse.coo_array([[0.0, a], [b, 0]]), np.array([0.0, 1]))
+    assert found == pytest.approx([float(mpmath.diff(growth, 0, k)) for k in (1, 2, 3)], rel=1e-8)
+
+
+@pytest.mark.parametrize("simulate", [psq.simulate, psq.day.simulate])
+def test_a_theta_that_disagrees_with_the_shelf_life_is_not_ignored_in_silence(simulate):
+    given = (Shop(lam=2), 2) if simulate is psq.simulate else (Shop(), [2], [2])
+    brief = {"customers": 2000} if simulate is psq.simulate else {"days": 20}
+    with pytest.warns(UserWarning, match="theta = 5 is ignored.*mean life of 4,"):
+        simulate(*given, theta=5, durations={"shelf_life": 4}, **brief)
+    with warnings.catch_warnings(action="error"):
+        for theta, life in [(0.25, 4), (0.33, 3), (0.25, [3, 5]), (None, 4)]:
+            simulate(*given, theta=theta, durations={"shelf_life": life}, **brief)
+        simulate(*given, theta=0, **brief)
+
+
+def test_a_number_subtracts_from_an_estimate_and_the_other_way_round():
+    run = psq.simulate(Shop(lam=4), 2, 0.25, customers=2000)
+    W, exact = run.W, psq.solve(Shop(lam=4), 2, 0.25).W
+    for number in (exact, np.float64(exact)):
+        assert astuple(W - number)[:3] == (W.mean - exact, W.low - exact, W.high - exact)
+        assert astuple(number - W)[:3] == (exact - W.mean, exact - W.high, exact - W.low)
+    assert (W - 1 - W).mean == pytest.approx(-1)
+    with pytest.raises(TypeError, match="unsupported operand"):
+        W - "1"
 
 
 def test_arrivals_with_no_variance_never_settle():
@@ -219,10 +275,10 @@ def test_arrivals_with_no_variance_never_settle():
 
 
 @pytest.mark.replay
-@pytest.mark.parametrize("name", ["lognormal, CV 2, λ = 3", "n = 50, θ = 0"])
+@pytest.mark.parametrize("name", ["lognormal, CV 2, λ = 3", "the paper's, n = 5"])
 def test_the_shortest_run_that_is_not_warned_covers(name):
-    case, _, customers = CASES[name]
-    counts, warned = covered(*case, customers, seeds=40)
+    case, _ = CASES[name]
+    counts, warned = covered(*case, shortest_unwarned(case[0]), seeds=40)
     assert not warned
     assert min(counts.values()) >= 33  # 37, less two and a half standard deviations
 

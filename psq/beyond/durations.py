@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sized
 from typing import Any, NamedTuple
 
@@ -117,23 +118,6 @@ def load(shop: Shop, times: Mapping[str, Duration]) -> float:
     return (times["stage1"].mean + times["stage2"].mean) / times["arrival"].mean / shop.servers
 
 
-def memory(shop: Shop, n: int, times: Mapping[str, Duration]) -> float:
-    """Return roughly how many customers come before the shop has forgotten its state.
-
-    The queue's memory grows with the load and the times' spread. The shelf's is the time that its
-    stock needs to wander or drift through n places, or to spoil. A widely spread time also has
-    rare long values, which a run must meet often: that term is fitted to lognormal times.
-    """
-    rho, spread = load(shop, times), max(times[key].spread for key in ("arrival", *SERVICES))
-    gap, prepare, finish, life = (np.float64(times[key].mean) for key in (*TIMES[:3], "shelf_life"))
-    with np.errstate(all="ignore"):  # a term that does not apply is inf or NaN; fmin skips both
-        queue = rho * (np.float64(1 + spread) / 2 / (1 - rho)) ** 2
-        drift = max(shop.servers * gap - finish, 0) / prepare - (1 - shop.fresh_share)
-        shelf = np.fmin.reduce([n**2, n / abs(drift), life / gap])
-        rare = np.float64(1 + spread) ** 4 / 4
-    return float(max(min(queue, (shop.room or math.inf) ** 2), shelf, rare, 1))
-
-
 def all_times(
     shop: Shop, theta: float | None, durations: Mapping[str, Any] | None
 ) -> dict[str, Duration]:
@@ -153,6 +137,17 @@ def all_times(
             raise ValueError(f"durations has no key {shown(key)}, only {', '.join(TIMES)}.{near}")
         times[key] = _given(key, value)
     return times
+
+
+def warn_of_unused_theta(theta: float | None, times: Mapping[str, Duration]) -> None:
+    """Warn if `durations` gave a shelf life, and `theta` is not 1 over its mean, to within 2%."""
+    life = times["shelf_life"].mean
+    if theta is not None and not math.isclose(1 / theta if theta else math.inf, life, rel_tol=0.02):
+        warnings.warn(
+            f"theta = {shown(theta)} is ignored: durations['shelf_life'] gives a mean life of "
+            f"{life:.6g}, which disagrees with it. Leave one of them out.",
+            stacklevel=3,
+        )
 
 
 def shop_times(

@@ -1,6 +1,8 @@
-"""Two general methods for Markov chains, which know nothing of shops."""
+"""General methods for Markov chains, which know nothing of shops."""
 
 from __future__ import annotations
+
+from typing import Any
 
 import numpy as np
 import scipy
@@ -31,24 +33,33 @@ def first_passage(A0: Array, A1: Array, A2: Array) -> Array:
     raise ValueError("the rates are too far apart: logarithmic reduction does not converge")
 
 
-def stationary(rates: scipy.sparse.coo_array) -> Array:
-    """Return the long-run law of a chain that starts in state 0, from its off-diagonal rates.
+def _factored(rates: scipy.sparse.coo_array) -> tuple[Any, Array]:
+    """Return the sparse LU of −Q transposed, with its diagonal a hair larger; and that diagonal.
 
-    Inverse iteration on one sparse LU: each solve jumps a very long exponential time ahead.
     The matrix is an M-matrix, factored without pivoting, so no probability comes out
     negative and the smallest keep their digits.
     """
     size = rates.shape[0]
-    out, states = np.bincount(rates.row, rates.data, size), np.arange(size)
+    out = np.asarray(np.bincount(rates.row, rates.data, size), dtype=float)
+    states = np.arange(size)
     entries = np.concatenate([-rates.data, out * (1 + 1e-12)])
     places = np.concatenate([rates.col, states]), np.concatenate([rates.row, states])
-    ahead = scipy.sparse.linalg.splu(
+    factors = scipy.sparse.linalg.splu(
         scipy.sparse.csc_array((entries, places), shape=rates.shape),
         permc_spec="MMD_AT_PLUS_A",
         diag_pivot_thresh=0,
         options={"SymmetricMode": True},
     )
-    p: Array = np.eye(1, size)[0]
+    return factors, out
+
+
+def stationary(rates: scipy.sparse.coo_array, factored: tuple[Any, Array] | None = None) -> Array:
+    """Return the long-run law of a chain that starts in state 0, from its off-diagonal rates.
+
+    Inverse iteration on one sparse LU: each solve jumps a very long exponential time ahead.
+    """
+    ahead, out = factored or _factored(rates)
+    p: Array = np.eye(1, len(out))[0]
     for _ in range(1000):
         p, before = ahead.solve(p * out), p
         p /= p.sum()
@@ -58,3 +69,21 @@ def stationary(rates: scipy.sparse.coo_array) -> Array:
                 p[classes != classes[p.argmax()]] = 0
             return p
     raise ValueError("the rates are too far apart: the chain's steady state cannot be resolved")
+
+
+def cumulants(rates: scipy.sparse.coo_array, f: Array) -> tuple[float, float, float]:
+    """Return the mean, variance and third cumulant of ∫f over a long run, per unit of time.
+
+    With g = f − πf, and D(x) the h for which Qh = −(x − πx) and πh = 0, the last two are
+    2π(g·Dg) and 6π(g·D(g·Dg)).
+    """
+    factors, out = _factored(rates)
+    pi = stationary(rates, (factors, out))
+
+    def D(x: Array) -> Array:
+        h = factors.solve(x - pi @ x, trans="T")
+        return np.asarray(h - pi @ h, dtype=float)
+
+    g = f - pi @ f
+    spread = g * D(g)
+    return float(pi @ f), float(2 * pi @ spread), float(6 * pi @ (g * D(spread)))

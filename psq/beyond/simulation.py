@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -11,15 +12,15 @@ import scipy
 from numpy.typing import ArrayLike
 
 from psq.arrays import Array
-from psq.beyond.durations import Duration, load, memory, shop_times
+from psq.beyond.durations import Duration, load, shop_times, warn_of_unused_theta
 from psq.beyond.history import Stretch, history
 from psq.beyond.progress import report
+from psq.beyond.run_length import enough_customers, memory
 from psq.checks import MAX_N, instance, whole
 from psq.economics import total_cost
 from psq.model import Costs, Shop
 
 BATCHES, WARM_UP = 20, 2  # the warm-up is two more batches, thrown away
-MEMORIES = 20  # a batch should be so many times as long as the shop's memory
 MAX_EVENTS = 2_000_000_000  # customers and PSs: about half an hour
 LONG_RUN = 3_000_000  # events from which progress is shown: a couple of seconds
 _STRETCH = 50_000  # events held in memory at once
@@ -31,7 +32,8 @@ class Estimate:
 
     Neighbouring customers are correlated, but long batches of them hardly are, so the
     interval is Student's t on the batch means. Subtracting two estimates made with one
-    seed pairs their batches, which gives a narrower interval for the difference.
+    seed pairs their batches, which gives a narrower interval for the difference. A plain
+    number subtracts too.
 
     Attributes
     ----------
@@ -52,8 +54,17 @@ class Estimate:
     high: float
     _batches: Array = field(repr=False, compare=False)
 
-    def __sub__(self, other: "Estimate") -> "Estimate":
-        return estimate(self._batches - other._batches)
+    def __sub__(self, other: "Estimate | float") -> "Estimate":
+        if isinstance(other, Estimate):
+            return estimate(self._batches - other._batches)
+        if not isinstance(other, Real):
+            return NotImplemented
+        return Estimate(
+            self.mean - other, self.low - other, self.high - other, self._batches - other
+        )
+
+    def __rsub__(self, other: float) -> "Estimate":
+        return Estimate(-self.mean, -self.high, -self.low, -self._batches) - -other
 
 
 def estimate(batches: Array) -> Estimate:
@@ -169,7 +180,8 @@ class Run:
 
 def _totals(s: Stretch) -> list[float]:
     """Return arrivals, those lost, time, customer-time, stock-time, PSs used and PSs spoiled."""
-    gone, stayed = np.concatenate([s.used, s.spoiled]), (s.left - s.arrived).sum()
+    gone = np.concatenate([s.used, s.spoiled])
+    stayed = (s.left - s.arrived).sum()
     stocked = s.stock * s.end + (s.end - s.made).sum() - (s.end - gone).sum()
     return [len(s.arrived), len(s.lost), s.end, stayed, stocked, len(s.used), len(s.spoiled)]
 
@@ -182,11 +194,6 @@ def events_in(
     with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
         made = min(shop.servers * length / prepare, customers + stock * length / life)
     return customers + float(made) if stock else customers
-
-
-def enough_customers(shop: Shop, n: int, times: Mapping[str, Duration]) -> float:
-    """Return the length from which a run's intervals can be trusted."""
-    return round(BATCHES * MEMORIES * memory(shop, n, times), 0)
 
 
 def simulate(
@@ -212,7 +219,7 @@ def simulate(
         The capacity of the shelf, in PSs, from 0 to 2000.
     theta : float, optional
         The rate at which each PS on the shelf spoils, per unit of time. It is needed unless
-        `durations` has "shelf_life".
+        `durations` has "shelf_life". If it disagrees with that, it is ignored, with a warning.
     customers : int, default 200,000
         The arrivals to count, 100 or more, after a warm-up of a tenth as many. Four times as many
         halve the intervals.
@@ -238,7 +245,8 @@ def simulate(
     True
     """
     instance("shop", shop, Shop)
-    n, seed = whole("n", n, 0, MAX_N), whole("seed", seed)
+    n = whole("n", n, 0, MAX_N)
+    seed = whole("seed", seed)
     customers = whole("customers", customers, 5 * BATCHES, MAX_EVENTS)
     times = shop_times(shop, theta, durations)
     each = events_in(times["arrival"].mean, 1, n, shop, times)
@@ -247,6 +255,7 @@ def simulate(
             f"customers = {customers} would take {each * customers:.3g} events, counting the PSs "
             f"made, and the limit is {MAX_EVENTS:.0e}: lower it, or lengthen prepare or shelf_life"
         )
+    warn_of_unused_theta(theta, times)
     enough = enough_customers(shop, n, times)
     if customers < enough:
         mend = f"Use at least {enough:.0f}" if enough < MAX_EVENTS else "No run is enough"
@@ -255,7 +264,14 @@ def simulate(
             f"{n} and the spread of these times: the intervals may be too narrow. {mend}.",
             stacklevel=2,
         )
+    return simulate_checked(shop, n, times, customers, seed)
 
+
+def simulate_checked(
+    shop: Shop, n: int, times: Mapping[str, Duration], customers: int, seed: int
+) -> Run:
+    """Do the same for input that is already checked."""
+    each = events_in(times["arrival"].mean, 1, n, shop, times)
     totals = batch_totals(
         lambda sizes: map(_totals, history(n, times, seed, sizes, shop)),
         [(customers + batch % BATCHES) // BATCHES for batch in range(WARM_UP + BATCHES)],

@@ -11,7 +11,7 @@ import numpy as np
 
 from psq.arrays import Array
 from psq.beyond.counter import Counter, Log
-from psq.beyond.durations import Duration, all_times
+from psq.beyond.durations import Duration, all_times, warn_of_unused_theta
 from psq.beyond.history import INSTANT, Draws
 from psq.beyond.simulation import (
     BATCHES,
@@ -315,6 +315,7 @@ def simulate(
     if isinstance(durations, Mapping) and "arrival" in durations:
         raise ValueError("a day's durations has no key 'arrival': arrivals sets those times")
     times = all_times(shop, theta, durations)
+    warn_of_unused_theta(theta, times)
     each = day_events(day, max(targets), times) + len(targets)
     if each > MAX_DAY_EVENTS or each * days > MAX_EVENTS:
         raise ValueError(
