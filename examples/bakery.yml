@@ -20,6 +20,9 @@ kappa2: 0.1       # where 1/theta is the mean number of hours that a roll keeps
 # theta: 4 h        # a roll spoils at random, after this long on average
 # shelf_life: 4 h   # a roll is thrown away at this age
 
+# If it has only so many places, no advice holds more.
+# fridge_size: 8
+
 # The tables' grid: n = 0, 1, ..., n_max and theta = 0, theta_step, ..., theta_max.
 n_max: 20
 theta_max: 0.5

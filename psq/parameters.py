@@ -4,7 +4,7 @@ The checks, the reading of text, the axes' labels, the sliders and the advice al
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from psq.checks import MAX_N, number, whole
 
@@ -84,6 +84,9 @@ PARAMETERS = {
     "n": Parameter("Capacity", "n", "PSs", COUNT, whole=True, most=MAX_N),
     "theta": Parameter("Spoilage rate", "θ", "per hour", SPOILAGE, unset=NONE),
     "shelf_life": Parameter("Shelf life", "", "hours", LIFE, positive=True, unset=NONE),
+    "fridge_size": Parameter(
+        "Places in the fridge", "", "PSs", COUNT, positive=True, whole=True, most=MAX_N, unset=NONE
+    ),
     # The tables' grid
     "n_max": Parameter(
         "Largest capacity in the table", "", "PSs", COUNT, positive=True, whole=True, most=MAX_N
@@ -109,7 +112,7 @@ def parameter(name: str) -> Parameter:
     return PARAMETERS.get(name) or Parameter(name, "", "", COUNT)
 
 
-def checked(name: str, value: object) -> float | None:
+def checked(name: str, value: object) -> Any:
     """Return a number that is in the parameter's range, or None where that is allowed."""
     row = parameter(name)
     if value is None and row.unset:

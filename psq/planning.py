@@ -1,6 +1,7 @@
 """An analyst's answer for a day: the plan, beside the simpler rules that it should beat."""
 
 import math
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,6 +18,7 @@ from psq.day.rules import Rules, exact_rules, simulated_rules
 from psq.day.search import LEAST_N_MAX, MAX_SEARCH_WORK, Plan, useful_stock
 from psq.day.trials import trial_events
 from psq.model import Costs, Shop
+from psq.parameters import checked
 
 QUICK_SEARCH = 1e9  # states times steps, up to which a day with `theta` is searched exactly
 MAX_TRIAL_EVENTS = 50_000  # customers and PSs in a day that is planned by simulation
@@ -42,6 +44,7 @@ class Answer:
     L: Array = field(repr=False)
     Sq: Array = field(repr=False)
     _best: Plan | None = field(repr=False)
+    fridge_size: int | None = None
     warning: str = ""  # of a second reading of the text that gave `arrivals`
 
     @property
@@ -49,15 +52,18 @@ class Answer:
         """The advised rules, if simulation found them."""
         return None if self.advised.best.low is None else self.advised
 
+    @property
+    def _day(self) -> DayInput:
+        return DayInput(self.shop, self.arrivals, self.theta, self.period)
+
     @cached_property
     def _search(self) -> Plan:
-        return self._best or optimize(self.shop, self.costs, self.arrivals, self.theta, self.period)
+        return self._best or _exact_search(self._day, self.costs, self.fridge_size)
 
     @cached_property
     def exact(self) -> Rules:
         """The best rules with exponential lives. After a simulation, reading this searches."""
-        day = DayInput(self.shop, self.arrivals, self.theta, self.period)
-        return exact_rules(day, self.costs, self._search) if self.simulated else self.advised
+        return exact_rules(self._day, self.costs, self._search) if self.simulated else self.advised
 
     @property
     def bound(self) -> float:
@@ -91,21 +97,30 @@ def _times(day: DayInput, shelf_life: float | None) -> dict[str, Duration]:
     return all_times(day.shop, day.theta, {"shelf_life": shelf_life} if shelf_life else None)
 
 
+def _exact_search(day: DayInput, costs: Costs, fridge_size: int | None) -> Plan:
+    """Search up to the fridge's size, or as far as the limit on work allows if that is less."""
+    fits = fridge_size and day.fits(min(fridge_size, useful_stock(day)), MAX_SEARCH_WORK)
+    n_max = fridge_size if fits else None
+    return optimize(day.shop, costs, day.arrivals, day.theta, day.period, n_max)
+
+
 def needs_simulation(
     shop: Shop,
     arrivals: Iterable[float],
     theta: float | None = None,
     shelf_life: float | None = None,
     period: float = 1.0,
+    fridge_size: int | None = None,
 ) -> bool:
     """Return, by counting alone, whether `plan_day` simulates. Refuse a day that is too large."""
     day = day_input(shop, arrivals, spoilage_rate(theta, shelf_life), period)
-    if shelf_life is None and day.fits(useful_stock(day), QUICK_SEARCH):
+    stock = min(useful_stock(day), checked("fridge_size", fridge_size) or sys.maxsize)
+    if shelf_life is None and day.fits(stock, QUICK_SEARCH):
         return False
     events = trial_events(day, _times(day, shelf_life))
     if events <= MAX_TRIAL_EVENTS:
         return True
-    if day.fits(min(LEAST_N_MAX, useful_stock(day)), MAX_SEARCH_WORK):
+    if day.fits(min(LEAST_N_MAX, stock), MAX_SEARCH_WORK):
         return False
     raise ValueError(
         f"this day is too large to plan: it has about {events:,.0f} customers and PSs, and the "
@@ -166,25 +181,32 @@ def plan_day(
     *,
     best: Plan | None = None,
     seed: int = 0,
+    fridge_size: int | None = None,
 ) -> Answer:
     """Return the plan for a day, beside no shelf and the best single n.
 
     The plan is exact, or simulated if `needs_simulation`. `best` saves an exact search: it is what
     `psq.day.optimize` gave for this day, with θ = 1/shelf_life if need be. With `theta`, it is
-    the plan that is advised.
+    the plan that is advised. No plan or rule holds more than `fridge_size`.
     """
     day = day_input(shop, arrivals, spoilage_rate(theta, shelf_life), period)
     instance("costs", costs, Costs)
-    seed, n_max = whole("seed", seed), MAX_N
+    seed = whole("seed", seed)
+    fridge_size = checked("fridge_size", fridge_size)
+    n_max = fridge_size or MAX_N
     if best is not None:
         _check_best(best, day, costs)
-        if day.fits(best.n_max + 1, MAX_SEARCH_WORK):  # so the caller set that limit
+        if best.n_max > n_max:
+            best = None  # it was searched beyond this fridge
+        elif day.fits(best.n_max + 1, MAX_SEARCH_WORK):  # so the caller set that limit
             n_max = best.n_max
 
-    if (shelf_life or not best) and needs_simulation(shop, day.arrivals, theta, shelf_life, period):
+    is_open = shelf_life or not best
+    if is_open and needs_simulation(shop, day.arrivals, theta, shelf_life, period, fridge_size):
         found = _by_simulation(day, costs, shelf_life, n_max, seed)
     else:
-        best = best or optimize(shop, costs, day.arrivals, day.theta, day.period)
+        best = best or _exact_search(day, costs, fridge_size)
         found = _exactly(day, costs, best)
-    found |= {"_best": best, "warning": getattr(arrivals, "warning", "")}
+    found |= {"_best": best, "fridge_size": fridge_size}
+    found["warning"] = getattr(arrivals, "warning", "")
     return Answer(shop, costs, day.arrivals, day.period, day.theta, shelf_life, **found)

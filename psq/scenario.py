@@ -32,6 +32,7 @@ class Scenario:
     arrivals: Sequence[float] | None = None  # the mean number of customers in each period
     period: float = 1.0  # in hours
     starts: str = "08:00"
+    fridge_size: int | None = None  # the most PSs that the shop's fridge holds
 
     def __post_init__(self) -> None:
         given = {key: getattr(self, key) for key in OWN_KEYS}
@@ -79,9 +80,19 @@ class Scenario:
         return spoilage_rate(self.theta, self.shelf_life)
 
     @property
+    def stops_at_n_max(self) -> bool:
+        """Whether it is the table, and not the fridge, that ends a larger shop's exact search."""
+        return self.shop.is_larger and self.n_max < (self.fridge_size or math.inf)
+
+    @property
+    def search_limit(self) -> int:
+        """The largest capacity that an exact search for the advice covers."""
+        return self.n_max if self.stops_at_n_max else self.fridge_size or MAX_N
+
+    @property
     def is_simulated_day(self) -> bool:
         """Whether the scenario has a day, whose plan only simulation can find."""
-        day = self.theta, self.shelf_life, self.period
+        day = self.theta, self.shelf_life, self.period, self.fridge_size
         return bool(self.arrivals and needs_simulation(self.shop, self.arrivals, *day))
 
     @property

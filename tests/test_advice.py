@@ -12,6 +12,8 @@ from psq import Costs, Shop
 from psq.advice import advice, capacity_notes, describe, grid_notes, recommend, wider_optimum
 from psq.advice.grid import time_notes
 from psq.beyond import use_by
+from psq.beyond.descent import cheapest_by_doubling, descend
+from psq.beyond.simulation import simulate_checked
 from psq.build.scenario_file import load
 from psq.optimum import Optimum, cheapest
 from psq.origin import Origin, set_origin
@@ -218,11 +220,11 @@ def test_a_run_that_has_not_settled_says_so_and_its_figures_agree(brief):
 def test_the_estimator_is_chosen_before_the_fresh_run(lam, paired, brief, monkeypatch):
     runs = []
 
-    def simulate(shop, n, seed, **more):
+    def simulate(shop, n, times, customers, seed):
         runs.append((n > 0, seed))
-        return psq.simulate(shop, n, seed=seed, **more)
+        return simulate_checked(shop, n, times, customers, seed)
 
-    monkeypatch.setattr(use_by, "simulate", simulate)
+    monkeypatch.setattr(use_by, "simulate_checked", simulate)
     recommended(Scenario(Shop(lam=lam), shelf_life=4))
     assert runs[runs.index((True, 1)) :] == [(True, 1), (False, 1)][: 1 + paired]
 
@@ -250,7 +252,51 @@ def test_a_fryer_with_two_servers_and_a_hold_time(given):
 
 def test_a_larger_shop_names_its_limit():
     text = " ".join(recommended(Scenario(Shop(lam=16, servers=2), theta=0.25, **SMALL)))
-    assert re.search("n = 4 is the limit.*raise n_max", text)
+    assert re.search("raise n_max.*n = 4 is the limit", text)
+
+
+def test_a_larger_shops_best_is_only_the_best_in_its_table():
+    shop, costs = Shop(lam=16, servers=2), Costs(d=3, kappa1=0.003, kappa2=0.005)
+    reach, *_, last = recommended(Scenario(shop, costs, n_max=13, theta_max=0.1))
+    assert last.startswith("Best in the table: n = 11, theta = 0.05, at a cost of 4.860")
+    assert "lower theta_step" in reach
+    assert psq.optimize(shop, costs, [0.034], n_max=13).cost < 4.8
+
+
+@pytest.mark.parametrize(
+    ("kappa1", "n_max", "claim"),
+    [
+        (0.05, 20, "Best up to n = 20 at theta = 0: keep no shelf"),
+        (0.05, 50, "Best up to n = 50 at theta = 0: n = 44, at a cost of 33.415"),
+        (0.5, 20, "Best at theta = 0: keep no shelf"),  # the price rules out every larger n
+    ],
+)
+def test_or_up_to_n_max_unless_no_larger_fridge_could_pay(kappa1, n_max, claim):
+    shop, grid = Shop(lam=12, room=15, alpha=25), {"n_max": n_max, "theta_step": 0.5}
+    scenario = Scenario(shop, Costs(kappa1=kappa1), theta=0, **grid)
+    best = psq.optimize(shop, scenario.costs, [0], n_max=n_max)
+    text = recommend(scenario, best, wider=best)
+    assert text.splitlines()[-1].startswith(claim)
+    assert ("To search further, raise n_max" in text) == ("up to" in claim)
+
+
+def test_a_fixed_life_finds_the_second_dip(brief):
+    scenario = Scenario(Shop(12, 30, 60, room=10), Costs(kappa1=0.25), shelf_life=8, **SMALL)
+    n, cost = re.search(r"n = (\d+), at a cost of (\S+)", recommended(scenario)[-1]).groups()
+    assert 8 <= int(n) <= 13
+    assert float(cost) < 18  # no shelf costs 21.0
+
+
+def test_doubling_finds_the_deeper_dip_of_an_exact_cost():
+    shop = Shop(12, 30, 60, room=10)
+    L, Sq = psq.solution.every_capacity(shop, 64, np.array([0.01]))[..., 0]
+    hidden = 0
+    for place in np.linspace(0.8, 2, 40):
+        G = 3 * L + 0.05 * Sq + place * np.arange(65)
+        n = cheapest_by_doubling(G.__getitem__, (3 * L).__getitem__, 64)
+        assert descend(G.__getitem__, n, 64) == G.argmin()
+        hidden += G[0] < G[[1, 2, 4]].min() and G.argmin() > 0
+    assert hidden > 5
 
 
 @pytest.mark.parametrize(

@@ -50,6 +50,15 @@ def test_a_second_dip_is_found_behind_a_rise(seed):
     assert hidden
 
 
+def test_a_shop_with_a_room_whose_best_lies_in_another_basin():
+    shop = Shop(9.36, 16, 38, 14, 22, room=10)
+    search = Nearby(np.arange(21) / 20, 20)
+    start = search.optimum(shop, Costs(1.9, 0.027, 1.5, 0.65, kappa2=1))
+    found = search.optimum(shop, Costs(1.9, 0.027, 1.5, 0.65, kappa2=1.4), start)
+    assert (start.n, start.theta) == (1, 1)
+    assert (found.n, found.theta, round(found.cost, 3)) == (12, 0, 10.707)
+
+
 @pytest.mark.parametrize("shop", [Shop(fresh_share=0.1), Shop(beta=5, fresh_share=0.1)])
 def test_fig_5_prices_a_small_part_of_its_cells(shop, monkeypatch):
     work = []

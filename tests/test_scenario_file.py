@@ -212,7 +212,7 @@ def test_the_example_shows_every_key():
     ("content", "message"),
     [
         ("lamda: 7", "line 1: unknown key 'lamda'. Did you mean lam?"),
-        ("n: 5", "Did you mean n_max?"),
+        ("n: 5", "The most PSs that your fridge holds is fridge_size. n_max sizes"),
         ("lam: 7\nlam: 7", "line 2: lam is given twice"),
         ("lam: 7\nΛ: 6", "lam is given twice, as 'lam' and as 'Λ'"),
         ("lam:\nc: 3", "lam has no value"),

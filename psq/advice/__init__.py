@@ -2,7 +2,7 @@
 
 from psq.advice.grid import capacity_notes, describe, grid_notes, wider_optimum
 from psq.advice.steady import best_cell as advice  # released notebooks know it by that name
-from psq.advice.steady import recommend
+from psq.advice.steady import recommend, steady_advice
 from psq.advice.words import money
 from psq.economics import saving
 
@@ -14,5 +14,6 @@ __all__ = [
     "money",
     "recommend",
     "saving",
+    "steady_advice",
     "wider_optimum",
 ]

@@ -6,10 +6,12 @@ from psq.advice.clock import as_read, by_the_clock, clock_times
 from psq.advice.words import (
     assumptions,
     compared,
+    fridge_is_full,
     if_paid_for,
     interval,
     money,
     roughly,
+    suggest_a_size,
     time_span,
     what_happens,
 )
@@ -38,28 +40,42 @@ def _method(answer: Answer) -> str:
 
 
 def _limits(answer: Answer) -> list[str]:
-    """Return what may have kept the search from a cheaper plan, and what the fridge is charged."""
-    n, periods, lines = answer.advised.best.n, len(answer.arrivals), []
+    """Return what may have kept the search from a cheaper plan, or from one that fits."""
+    n = answer.advised.best.n
+    lines = []
     if answer.advised.cut_short:
         lines.append(
             "Warning: the search's budget ran out before the plan was fully tuned, so other "
             "targets may cost less. psq.day.simulate prices a plan of your own."
         )
-    if answer.at_limit:
+    if n == answer.fridge_size:
+        lines.append(fridge_is_full(n))
+    elif answer.at_limit:
         lines.append(f"The plan is at the limit on n, {n}: a larger fridge may cost less.")
-    if place := fridge_price(answer.costs, answer.theta, answer.period * periods):
-        charge = f"The cost includes {money(n * place)} a day for a fridge that holds {n}"
-        if n == 0:
-            charge = f"Each place in the fridge would cost {money(place)} a day"
-        if empty := answer.arrivals.count(0):
-            charge += f", over all {periods} periods, counting {empty} with no customers"
-        lines.append(f"{charge}.{if_paid_for()}")
+    if answer.fridge_size is None and (source := origin()):
+        lines += suggest_a_size(n, source.n_max)
     return lines
+
+
+def _charge(answer: Answer) -> list[str]:
+    """Return what the fridge is charged, if anything."""
+    n = answer.advised.best.n
+    periods = len(answer.arrivals)
+    price = answer.period * periods * fridge_price(answer.costs, answer.theta, max(n, 1))
+    if not price:
+        return []
+    charge = f"The cost includes {money(price)} a day for a fridge that holds {n}"
+    if n == 0:
+        charge = f"Each place in the fridge would cost {money(price)} a day"
+    if empty := answer.arrivals.count(0):
+        charge += f", over all {periods} periods, counting {empty} with no customers"
+    return [f"{charge}.{if_paid_for()}"]
 
 
 def _queue(answer: Answer, times: list[str]) -> list[str]:
     """Return what customers will meet under the plan."""
-    worst, n = int(answer.L.argmax()), answer.advised.best.n
+    worst = int(answer.L.argmax())
+    n = answer.advised.best.n
     lines = [
         what_happens(n, answer.W, answer.W_no_shelf, answer.thrown_away, "a day"),
         f"The shop is fullest from {times[worst]} to {times[worst + 1]}, with "
@@ -80,7 +96,9 @@ def _queue(answer: Answer, times: list[str]) -> list[str]:
 
 def _plan(answer: Answer, starts: str, times: list[str]) -> list[str]:
     """Return the plan with its cost, after its table if it is a long one."""
-    rules, best, table = answer.advised, answer.advised.best, []
+    rules = answer.advised
+    best = rules.best
+    table = []
     words = by_the_clock(best.plan, starts, answer.period)
     if len(changes(best.plan)) > ONE_LINE:
         rows = [("From", "Hold"), *((times[k], str(best.plan[k])) for k in changes(best.plan))]
@@ -102,5 +120,5 @@ def day_advice(answer: Answer, starts: str = "08:00") -> str:
     times = clock_times(starts, answer.period, len(answer.arrivals))
     read = as_read(answer.arrivals, answer.period, starts, origin(), answer.warning)
     assumed = assumptions(answer.shop, answer.costs, steady=False)
-    notes = [_method(answer), *_limits(answer), *_queue(answer, times)]
+    notes = [_method(answer), *_limits(answer), *_charge(answer), *_queue(answer, times)]
     return "\n".join([*assumed, *read, *notes, *_plan(answer, starts, times)])

@@ -1,5 +1,7 @@
 """Whether a scenario's table was large and fine enough to hold the optimum, and not too slow."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from psq.advice.words import money
@@ -46,28 +48,32 @@ def capacity_notes(scenario: Scenario, columns: list[Optimum]) -> str:
 
 
 def wider_optimum(scenario: Scenario) -> Optimum:
-    """Return the optimum of a search that goes beyond the table.
+    """Return the optimum of a search that goes beyond the table, but not beyond `fridge_size`.
 
     That is any n, and any θ up to λ or four times theta_max. A larger shop is too slow for
     this: there, eight more rates are tried, with n up to n_max.
     """
-    shop, costs, thetas = scenario.shop, scenario.costs, scenario.thetas()
+    shop, costs = scenario.shop, scenario.costs
     top = max(shop.lam, 4 * scenario.theta_max)
-    if not shop.is_larger:
-        return optimize(shop, costs, theta_max=top)
-    more = np.geomspace(thetas[-1] + scenario.theta_step, top, 8)
-    return optimize(shop, costs, [*thetas, *more], n_max=scenario.n_max)
+    if shop.is_larger:
+        thetas = scenario.thetas()
+        more = np.geomspace(thetas[-1] + scenario.theta_step, top, 8)
+        found = optimize(shop, costs, [*thetas, *more], n_max=scenario.search_limit)
+    else:
+        found = optimize(shop, costs, theta_max=top, n_max=scenario.search_limit)
+    if found.n == scenario.fridge_size:  # that is the shop's limit, and not the search's
+        return replace(found, at_limit=found.theta == top)
+    return found
 
 
 def grid_notes(scenario: Scenario, best: Optimum, wider: Optimum) -> list[str]:
     """Return what to change if the table's `best` is not the optimum, or sits on an edge."""
-    last, cheaper = scenario.thetas()[-1], wider.cost < best.cost * (1 - TIE)
-    outside = {"n_max": wider.n > scenario.n_max, "theta_max": wider.theta > last}
+    outside = {"n_max": wider.n > scenario.n_max, "theta_max": wider.theta > scenario.thetas()[-1]}
     found = f"n = {wider.n} with theta = {wider.theta:.4g} costs {money(wider.cost)} an hour"
 
-    if cheaper and any(outside.values()):
+    if wider.cost < best.cost * (1 - TIE) and any(outside.values()):
         keys = [key for key in outside if outside[key]]
-        if wider.n == scenario.n_max and scenario.shop.is_larger:
+        if wider.n == scenario.n_max and scenario.stops_at_n_max:
             keys.insert(0, "n_max")
         notes = [f"A cheaper choice lies outside the table: {found}. Raise {' and '.join(keys)}."]
         if wider.at_limit:
@@ -76,15 +82,32 @@ def grid_notes(scenario: Scenario, best: Optimum, wider: Optimum) -> list[str]:
     notes = [
         f"The table's best sits on its edge: raise {key} to see past it."
         for key in _edges(scenario, best)
+        if not (key == "n_max" and best.n == scenario.fridge_size)
     ]
     if wider.cost < best.cost * (1 - COARSE):
         notes.append(f"A cheaper choice lies between two columns: {found}. Lower theta_step.")
     return notes
 
 
+def reach_notes(scenario: Scenario) -> list[str]:
+    """Return how far a larger shop's exact search goes, and the keys that take it further."""
+    if not scenario.shop.is_larger:
+        return []
+    key = "n_max" if scenario.stops_at_n_max else "fridge_size"
+    reach = (
+        f"With servers, room or fresh_share, the search stops at {key} = {scenario.search_limit}"
+    )
+    further = ["raise n_max"] if scenario.stops_at_n_max else []
+    if scenario.spoilage is None:
+        reach += ", and does not look between the table's rates"
+        further.append("lower theta_step")
+    return [f"{reach}. To search further, {' or '.join(further)}." if further else f"{reach}."]
+
+
 def time_notes(scenario: Scenario, limit: float) -> list[str]:
     """Return what to lower if Fig. 5, the longest step, might take over `limit` seconds."""
-    shop, costs, thetas = scenario.shop, scenario.costs, np.array(scenario.thetas(2))
+    shop, costs = scenario.shop, scenario.costs
+    thetas = np.array(scenario.thetas(2))
     if shop.is_larger:  # at worst, the whole table of each of 26 shops
         seconds = 26 * len(thetas) * column_seconds(shop, scenario.n_max)
         mend = "Lower n_max, servers or room, or raise theta_step"

@@ -1,20 +1,28 @@
 """The advice for a shop with one arrival rate."""
 
+import math
+from typing import NamedTuple
+
+import numpy as np
+
 from psq.advice.clock import slips
-from psq.advice.grid import grid_notes
+from psq.advice.grid import grid_notes, reach_notes
 from psq.advice.words import (
     assumptions,
     compared,
+    fridge_is_full,
     if_paid_for,
     interval,
     knows_the_fridges_price,
     money,
+    suggest_a_size,
     time_span,
     what_happens,
 )
 from psq.beyond.use_by import Shelf, best_by_simulation
+from psq.checks import MAX_N
 from psq.economics import fridge_price, saving
-from psq.optimum import Optimum, optimize
+from psq.optimum import Optimum, optimize, worth_trying
 from psq.origin import origin
 from psq.scenario import Scenario
 from psq.solution import solve
@@ -42,7 +50,7 @@ def _choice(scenario: Scenario, shelf: Shelf, no_shelf: float, fridge: str = "")
 def best_cell(scenario: Scenario, best: Optimum, no_shelf: float, notes: object) -> str:
     """Return the table's best n and θ in a line. With any `notes`, it claims no more than that."""
     choice = _choice(scenario, _solved(scenario, best), no_shelf, f", theta = {best.theta:g}")
-    return f"{'Best in the table' if notes else 'Best'}: {choice}"
+    return f"{'Best in the table' if notes or scenario.shop.is_larger else 'Best'}: {choice}"
 
 
 def _other_fridge(own: Shelf, wider: Optimum) -> str:
@@ -55,30 +63,92 @@ def _other_fridge(own: Shelf, wider: Optimum) -> str:
     )
 
 
-def _own_shelf(scenario: Scenario, theta: float, bare: Shelf) -> tuple[Shelf, list[str]]:
-    """Return the best shelf for a fridge that the shop has (section 5.1), and notes on it."""
-    shop, costs, life, lines = scenario.shop, scenario.costs, scenario.shelf_life, []
-    if life:
-        shelf = best_by_simulation(shop, costs, life, bare)
-        lines.append(f"A PS keeps for just {time_span(life)}, so n was chosen by simulation.")
-    else:
-        n_max = scenario.n_max if shop.is_larger else None
-        shelf = _solved(scenario, optimize(shop, costs, [theta], n_max=n_max))
+def _size_notes(scenario: Scenario, n: int, free: Optimum | None) -> list[str]:
+    """Return whether `fridge_size` holds the advice back. `free` is the best without it."""
+    size = scenario.fridge_size
+    if size is None:
+        source = origin()
+        return suggest_a_size(n, scenario.n_max if source and source.n_max else None)
+    if free and free.n > size:
+        lower = f"A larger fridge would bring the cost down to {money(free.cost)} an hour."
+        return [f"The advice is held back by fridge_size = {size}. {lower}"]
+    is_unknown = free is None or free.at_limit
+    return [fridge_is_full(size)] if n == size and is_unknown else []
+
+
+def _charge(scenario: Scenario, theta: float, n: int) -> list[str]:
+    """Return what the shop's own fridge is charged, if anything."""
+    places = max(n, 1)
+    price = fridge_price(scenario.costs, theta, places)
+    each = f"{money(price / places)} an hour for each place in the fridge"
+    total = f", {money(price)} in all" if n > 1 else ""
+    return [f"The cost charges {each}{total}.{if_paid_for()}"] if price else []
+
+
+class _Found(NamedTuple):
+    """The advised shelf and its θ, the notes on the search, and the line that names them."""
+
+    shelf: Shelf
+    theta: float
+    notes: list[str]
+    line: str
+
+
+def _that_fits(scenario: Scenario, free: Optimum, thetas: list[float]) -> Optimum:
+    """Return an optimum if it fits the fridge, or else search its rates again within that size."""
+    if free.n <= scenario.search_limit:
+        return free
+    return optimize(scenario.shop, scenario.costs, thetas, n_max=scenario.search_limit)
+
+
+def _any_fridge(scenario: Scenario, best: Optimum, wider: Optimum, bare: Shelf) -> _Found:
+    """Return the table's cheapest cell that fits the fridge (section 5.2)."""
+    free = best
+    best = _that_fits(scenario, free, scenario.thetas())
+    if scenario.fridge_size and not scenario.shop.is_larger:
+        free = optimize(scenario.shop, scenario.costs, scenario.thetas())
+    notes = grid_notes(scenario, best, wider)
+    doubts = notes or saving(wider.cost, best.cost) >= LEAST_SAVING
+    notes = [*reach_notes(scenario), *notes, *_size_notes(scenario, best.n, free)]
+    line = best_cell(scenario, best, bare.cost, doubts)
+    return _Found(_solved(scenario, best), best.theta, notes, line)
+
+
+def _own_fridge(scenario: Scenario, theta: float, bare: Shelf) -> _Found:
+    """Return the best shelf at the shop's own θ (section 5.1)."""
+    shop, costs = scenario.shop, scenario.costs
+    free = optimize(shop, costs, [theta], n_max=scenario.n_max if shop.is_larger else None)
+    best = _that_fits(scenario, free, [theta])
+    may_win = worth_trying(shop, costs, np.array([theta]), best.cost)[0]
+    is_cut_short = scenario.stops_at_n_max and may_win > scenario.n_max
+
+    notes = reach_notes(scenario) if is_cut_short or scenario.fridge_size else []
+    if best.at_limit and best.n != scenario.fridge_size:
+        notes.append(f"n = {best.n} is the limit of the search, so more may be cheaper.")
+    notes += _size_notes(scenario, best.n, free)
+    shelf = _solved(scenario, best)
+    claim = f"Best up to n = {scenario.n_max}" if is_cut_short else "Best"
+    line = f"{claim} at theta = {theta:g}: {_choice(scenario, shelf, bare.cost)}"
+    return _Found(shelf, theta, [*notes, *_charge(scenario, theta, best.n)], line)
+
+
+def _fixed_life(scenario: Scenario, life: float, bare: Shelf) -> _Found:
+    """Return the best shelf for a use-by time, which only simulation can find."""
+    limit = scenario.fridge_size or MAX_N
+    shelf = best_by_simulation(scenario.shop, scenario.costs, life, bare, limit)
+    notes = [f"A PS keeps for just {time_span(life)}, so n was chosen by simulation."]
     if not shelf.settled:
-        lines.append(
+        notes.append(
             "Warning: the simulation was too short for this shop to settle. All that it gives "
             "below is rough, and an interval may be too narrow."
         )
     if shelf.high is not None and shelf.high >= bare.cost:
-        lines.append("The simulation leaves it in doubt whether the shelf saves anything.")
+        notes.append("The simulation leaves it in doubt whether the shelf saves anything.")
     if shelf.at_limit:
-        more = ": raise n_max" if shop.is_larger and not life else ""
-        lines.append(f"n = {shelf.n} is the limit of the search, so more may be cheaper{more}.")
-    if place := fridge_price(costs, theta):
-        total = f", {money(shelf.n * place)} in all" if shelf.n > 1 else ""
-        each = f"{money(place)} an hour for each place in the fridge"
-        lines.append(f"The cost charges {each}{total}.{if_paid_for()}")
-    return shelf, lines
+        notes.append(f"n = {shelf.n} is the limit of the search, so more may be cheaper.")
+    notes += _size_notes(scenario, shelf.n, None) + _charge(scenario, 1 / life, shelf.n)
+    line = f"Best with shelf_life = {time_span(life)}: {_choice(scenario, shelf, bare.cost)}"
+    return _Found(shelf, 1 / life, notes, line)
 
 
 def _one_rate(scenario: Scenario) -> list[str]:
@@ -98,27 +168,43 @@ def _one_rate(scenario: Scenario) -> list[str]:
     ]
 
 
-def recommend(scenario: Scenario, best: Optimum, wider: Optimum) -> str:
-    """Return notebook 04's closing lines, of which the last is the advice.
+def steady_advice(
+    scenario: Scenario, best: Optimum, wider: Optimum
+) -> tuple[str, dict[str, float]]:
+    """Return notebook 04's closing lines, of which the last is the advice; and it in numbers.
 
     `best` is the table's cheapest cell, and `wider` is `wider_optimum(scenario)`. Both are for
     exponential lives, so neither is set beside a fixed one.
     """
-    shop, costs, life = scenario.shop, scenario.costs, scenario.shelf_life
+    shop, costs = scenario.shop, scenario.costs
     bare = _solved(scenario, optimize(shop, costs, [0], n_max=0))._replace(at_limit=False)
-    notes = grid_notes(scenario, best, wider)
-    if scenario.spoilage is None:
-        doubts = notes or saving(wider.cost, best.cost) >= LEAST_SAVING
-        shelf, last = _solved(scenario, best), best_cell(scenario, best, bare.cost, doubts)
+    offers = []
+    if scenario.shelf_life:
+        found = _fixed_life(scenario, scenario.shelf_life, bare)
+    elif scenario.theta is None:
+        found = _any_fridge(scenario, best, wider, bare)
     else:
-        shelf, own = _own_shelf(scenario, scenario.spoilage, bare)
-        offered = not life and knows_the_fridges_price(costs)
-        notes = [*notes, _other_fridge(shelf, wider), *own] if offered else own
-        fridge = (
-            f"with shelf_life = {time_span(life)}" if life else f"at theta = {scenario.theta:g}"
-        )
-        last = f"Best {fridge}: {_choice(scenario, shelf, bare.cost)}"
+        found = _own_fridge(scenario, scenario.theta, bare)
+        if knows_the_fridges_price(costs):
+            best = _that_fits(scenario, best, scenario.thetas())
+            offers = [*grid_notes(scenario, best, wider), _other_fridge(found.shelf, wider)]
 
-    assumed = assumptions(shop, costs, steady=not scenario.arrivals)
-    happens = what_happens(shelf.n, shelf.W, bare.W, shelf.thrown_away, "an hour")
-    return "\n".join([*assumed, *notes, *_one_rate(scenario), happens, last])
+    shelf = found.shelf
+    lines = [
+        *assumptions(shop, costs, steady=not scenario.arrivals),
+        *offers,
+        *found.notes,
+        *_one_rate(scenario),
+        what_happens(shelf.n, shelf.W, bare.W, shelf.thrown_away, "an hour"),
+        found.line,
+    ]
+    choice = {"n": shelf.n, "theta": found.theta, "cost": shelf.cost, "no_shelf_cost": bare.cost}
+    choice |= {"W": shelf.W, "thrown_away": shelf.thrown_away, "lost": shelf.lost}
+    ends = {"cost_low": shelf.low, "cost_high": shelf.high}  # only a simulation has them
+    choice |= {name: math.nan if end is None else end for name, end in ends.items()}
+    return "\n".join(lines), choice
+
+
+def recommend(scenario: Scenario, best: Optimum, wider: Optimum) -> str:
+    """Return those lines alone, as released notebooks print them."""
+    return steady_advice(scenario, best, wider)[0]

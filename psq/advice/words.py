@@ -57,6 +57,21 @@ def if_paid_for() -> str:
     return " If the fridge is already paid for, set kappa1: 0." if origin() else ""
 
 
+def fridge_is_full(size: int) -> str:
+    """Return what to say of advice that uses every place that the shop has."""
+    return f"This fills the fridge (fridge_size = {size}). A larger fridge may cost less."
+
+
+def suggest_a_size(n: int, n_max: int | None) -> list[str]:
+    """Return a hint for a user who may have meant `n_max` as the size of the fridge."""
+    if n_max is None or n <= n_max:
+        return []
+    return [
+        f"This advice holds up to {n} PSs, since n_max = {n_max} only sizes the tables. If the "
+        f"fridge holds no more than {n_max}, give fridge_size: {n_max}."
+    ]
+
+
 def _and(words: Iterable[str]) -> str:
     *first, last = words
     return f"{', '.join(first)} and {last}" if first else last

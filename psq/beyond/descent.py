@@ -1,16 +1,34 @@
 """Local searches for a capacity, where pricing every one would take too long."""
 
+import math
 from collections.abc import Callable
 
 LEAST_GAIN = 1e-9  # a share of the cost. Where the cost is flat, rounding must not lead the way.
 
 
-def cheapest_by_doubling(cost: Callable[[int], float], most: int) -> int:
-    """Return the cheapest of 0, 1, 2, 4, ..., stopping when three in a row bring no gain."""
+def cheapest_by_doubling(
+    cost: Callable[[int], float], waiting: Callable[[int], float], most: int
+) -> int:
+    """Return the cheapest of 0, 1, 2, 4, ..., where `waiting` is the customers' part of `cost`.
+
+    The cost can have two dips, so a rise is no reason to stop. But the shelf's part, which is its
+    fridge and its stock, never falls as n grows. So stop once that alone is too dear, or once
+    the added places have changed nothing for any customer.
+    """
     tried = [0]
-    while tried[-1] < most and min(tried, key=cost) in tried[-3:]:
-        tried.append(min(2 * tried[-1] or 1, most))
-    return min(tried, key=cost)
+    while tried[-1] < most:
+        last = tried[-1]
+        n = min(2 * last or 1, most)
+        tried.append(n)
+        is_too_dear = cost(n) - waiting(n) >= min(map(cost, tried))
+        if is_too_dear or math.isclose(waiting(n), waiting(last), rel_tol=LEAST_GAIN):
+            break
+
+    costs = [math.inf, *map(cost, tried), math.inf]
+    dips = [n for k, n in enumerate(tried) if costs[k] > costs[k + 1] <= costs[k + 2]]
+    if len(dips) > 1:  # the deeper one may have been met further from its bottom
+        dips = [descend(cost, n, most) for n in dips]
+    return min(dips, key=cost)
 
 
 def descend(cost: Callable[[int], float], n: int, most: int) -> int:

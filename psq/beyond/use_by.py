@@ -1,14 +1,15 @@
 """The best capacity when a PS is thrown away at a fixed age, which only simulation can price."""
 
 import math
-import warnings
 from functools import cache
 from typing import NamedTuple
 
 from psq.beyond.descent import cheapest_by_doubling, descend
 from psq.beyond.durations import shop_times
-from psq.beyond.simulation import Estimate, Run, enough_customers, estimate, events_in, simulate
+from psq.beyond.run_length import by_memory
+from psq.beyond.simulation import Estimate, Run, estimate, events_in, simulate_checked
 from psq.checks import MAX_N
+from psq.economics import running_cost
 from psq.model import Costs, Shop
 
 TO_SCAN, TO_CHOOSE, TO_REPORT = 100_000, 500_000, 1_200_000  # customers and PSs in one run
@@ -32,25 +33,30 @@ def _width(found: Estimate) -> float:
     return found.high - found.low
 
 
-def best_by_simulation(shop: Shop, costs: Costs, life: float, no_shelf: Shelf) -> Shelf:
-    """Return the cheapest n for a fixed shelf life. `no_shelf` holds the exact figures of n = 0.
+def best_by_simulation(
+    shop: Shop, costs: Costs, life: float, no_shelf: Shelf, limit: int = MAX_N
+) -> Shelf:
+    """Return the cheapest n up to a limit, for a fixed shelf life.
 
-    Every n meets the same customers, and the winner is priced on fresh ones.
+    `no_shelf` holds the exact figures of n = 0. Every n meets the same customers, and the winner
+    is priced on fresh ones.
     """
     made = shop.servers * shop.alpha * life  # the shelf holds no more than one life's making
-    most, lives = int(min(made + 5 * math.sqrt(made) + 5, MAX_N)), {"shelf_life": life}
-    times = shop_times(shop, None, lives)
+    most = int(min(made + 5 * math.sqrt(made) + 5, limit))
+    times = shop_times(shop, None, {"shelf_life": life})
     each = events_in(1 / shop.lam, 1, 1 + shop.lam * life, shop, times)
 
     @cache
     def run(n: int, events: int, seed: int = 0) -> Run:
-        with warnings.catch_warnings(action="ignore"):  # `settled` tells of a short run
-            customers = max(100, int(events / each))
-            return simulate(shop, n, customers=customers, seed=seed, durations=lives)
+        return simulate_checked(shop, n, times, max(100, int(events / each)), seed)
 
-    n = cheapest_by_doubling(lambda n: run(n, TO_SCAN).cost(costs).mean, most)
+    n = cheapest_by_doubling(
+        cost=lambda n: run(n, TO_SCAN).cost(costs).mean,
+        waiting=lambda n: running_cost(costs, run(n, TO_SCAN).L.mean),
+        most=most,
+    )
     n = descend(lambda n: run(n, TO_CHOOSE).cost(costs).mean, n, most)
-    settled = TO_REPORT / each >= enough_customers(shop, n, times)
+    settled = TO_REPORT / each >= by_memory(shop, n, times)
     if n == 0:
         return no_shelf._replace(settled=settled)
 
@@ -59,7 +65,8 @@ def best_by_simulation(shop: Shop, costs: Costs, life: float, no_shelf: Shelf) -
     trial = run(n, TO_CHOOSE).cost(costs)
     paired = _width(trial - run(0, TO_CHOOSE).cost(costs)) < _width(trial)
     fresh = run(n, TO_REPORT, seed=1)
-    cost, W = fresh.cost(costs), fresh.W.mean
+    cost = fresh.cost(costs)
+    W = fresh.W.mean
     if paired:
         bare = run(0, TO_REPORT, seed=1)
         cost = estimate((cost - bare.cost(costs))._batches + no_shelf.cost)

@@ -179,6 +179,8 @@ def build(
         _say(*as_read(scenario.arrivals, scenario.period, scenario.starts, origin))
     if scenario and any(name.startswith(sources.SCENARIO_NOTEBOOKS) for name in chosen):
         _say(*time_notes(scenario, timeout))
+    if scenario and scenario.shop.is_larger and any(name[:2] == "05" for name in chosen):
+        _say("With servers, room or fresh_share, Fig. 5 is a local search: it can miss a best n.")
 
     todo = _fingerprints(lessons, [settings, names])
     with results.locked():

@@ -39,6 +39,8 @@ _NOT_MODELLED = {  # by what an unknown key holds
         "A service target is not modelled: c puts a price on the customers' time."
     ),
 }
+_OF_A_SIZE = "fridge(?!.*(cost|price))|shelf(?!l|t)|capacity|^size|places|maxstock|stockmax"
+_FRIDGE_SIZE = "The most PSs that your fridge holds is fridge_size."
 _WAY_ROUND = 'For a way round, see "What is not modelled" in docs/day.md.'
 
 
@@ -126,11 +128,13 @@ def _name(key: str) -> str:
     if plain in _NAMES:
         return _NAMES[plain]
     if plain == "n":
-        hint = "The build finds the best n. Did you mean n_max?"
+        hint = f"The build finds the best n. {_FRIDGE_SIZE} n_max sizes the tables."
     elif plain == "figuresdir":
         hint = "The build writes its figures under --out."
     elif why := _not_modelled(key):
         hint = f"{why} {_WAY_ROUND}"
+    elif re.search(_OF_A_SIZE, plain):
+        hint = f"{_FRIDGE_SIZE} How long they keep is shelf_life, or theta."
     elif near := difflib.get_close_matches(plain, _NAMES, 1, 0.5):
         hint = f"Did you mean {_NAMES[near[0]]}?"
     else:

@@ -10,7 +10,7 @@ from psq.beyond.history import Draws
 from psq.checks import MAX_N
 from psq.day.inputs import DayInput
 from psq.day.simulation import changes, clock_ticks, day_events, play
-from psq.economics import total_cost
+from psq.economics import running_cost, total_cost
 from psq.model import Costs
 
 ROUND, FEWEST_ROUNDS = 3000, 4  # a round is as many whole days as have that many events
@@ -64,7 +64,7 @@ class Trials:
         self.work = 0.0  # events played so far, each weighted by how long it takes
         self.day_events = trial_events(day, times) + self._overhead((0,))
         self._days = max(1, round(ROUND / self.day_events))
-        self._played: dict[Targets, list[float]] = {}
+        self._played: dict[Targets, list[tuple[float, float]]] = {}
 
     def plan(self, targets: Targets) -> tuple[int, ...]:
         """Return a target for each period."""
@@ -74,7 +74,8 @@ class Trials:
         """Return what a day takes besides its events: opening, its clocks and its changes."""
         return float(10 + clock_ticks(self.day, self.times) / 20 + len(changes(targets)))
 
-    def _round(self, targets: Targets, number: int) -> float:
+    def _round(self, targets: Targets, number: int) -> tuple[float, float]:
+        """Return a day's mean cost in one round, and the customers' part of it."""
         draws = Draws(self.day.shop, self.times, [self.seed, number + 1])
         p = play(self.day, self.plan(targets), draws, self._days)
         self.work += len(p.arrived) + len(p.made) * (1 + self.day.shop.servers / 10)
@@ -83,13 +84,18 @@ class Trials:
         wasted = len(p.spoiled) + len(p.left_over)
         stayed, stocked, wasted = np.divide([p.customer_time, p.stock_time, wasted], self._days)
         fridge = max(targets), self.day.theta, self.day.length
-        return float(total_cost(self.costs, stayed, stocked, wasted, *fridge))
+        cost = total_cost(self.costs, stayed, stocked, wasted, *fridge)
+        return cost, running_cost(self.costs, stayed)
 
     def cost(self, targets: Targets, rounds: int = FEWEST_ROUNDS) -> Array:
         """Return a day's mean cost in each of the first so many rounds."""
         played = self._played.setdefault(targets, [])
         played += [self._round(targets, number) for number in range(len(played), rounds)]
-        return np.array(played[:rounds])
+        return np.array([cost for cost, _ in played[:rounds]])
+
+    def waiting(self, targets: Targets) -> float:
+        """Return the customers' part of the mean of `cost(targets)`, once that is known."""
+        return float(np.mean([part for _, part in self._played[targets][:FEWEST_ROUNDS]]))
 
     def rise(self, new: Targets, old: Targets, allowed: float, events: int) -> float:
         """Return the share by which `new` costs more, over rounds of up to so many events in all.

@@ -49,7 +49,8 @@ class Join(NamedTuple):
 
 def _runs(targets: Targets, within: float = 0) -> list[range]:
     """Return the runs of spells whose targets differ by no more than a share of the lowest."""
-    runs, first = [], 0
+    runs = []
+    first = 0
     for k in range(1, len(targets)):
         run = targets[first : k + 1]
         if max(run) > min(run) * (1 + within):
@@ -75,7 +76,9 @@ class Search:
     """`best` is the cheapest plan so far. Each method tries one kind of change to it."""
 
     def __init__(self, trials: Trials, n_max: int) -> None:
-        self.trials, self.edges, self.n_max = trials, trials.edges, n_max
+        self.trials = trials
+        self.edges = trials.edges
+        self.n_max = n_max
         self.best: Targets = (0,) * (len(self.edges) - 1)
         self.stage = ONE_N
         self.rise = 0.0  # what the last plan that was offered would add, as a share
@@ -109,7 +112,8 @@ class Search:
 
     def move(self, spells: Iterable[int], step: float) -> None:
         """Lower some targets by a share, again and again while that pays; or else raise them."""
-        chosen, before = set(spells), self.best
+        chosen = set(spells)
+        before = self.best
         for share, sign in ((step / (1 + step), -1), (step, +1)):
             while self.offer(
                 target + sign * max(1, share * target) if k in chosen else target
@@ -129,9 +133,13 @@ class Search:
         return float(self.trials.cost(targets).mean())
 
     def hold_one_n(self) -> None:
-        """Find the best target to hold all day: double it while that helps, and then close in."""
+        """Find the best target to hold all day: double it while that may help, then close in."""
         spells = len(self.best)
-        n = cheapest_by_doubling(lambda n: self._mean_cost((n,) * spells), self.n_max)
+        n = cheapest_by_doubling(
+            cost=lambda n: self._mean_cost((n,) * spells),
+            waiting=lambda n: self.trials.waiting((n,) * spells),
+            most=self.n_max,
+        )
         # A large day has used up this stage's budget by now.
         self.stage = ONE_N._replace(until=max(ONE_N.until, self.trials.work / BUDGET + 0.05))
         self.offer((n,) * spells)
@@ -144,7 +152,8 @@ class Search:
         life = min(self.trials.life, day.length)
         for horizon, lead in ((life, 0.5), (life, 1), (life, 0), (life / 3, 0.5)):
             start = day.period * (self.edges[:-1] + lead * np.diff(self.edges))
-            ahead, rules = customers_ahead(day, start, horizon), list[Targets]()
+            ahead = customers_ahead(day, start, horizon)
+            rules: list[Targets] = []
             for share in SHARES:
                 if rules and (self.spent or min(rules, key=self._mean_cost) not in rules[-3:]):
                     break
