@@ -98,6 +98,19 @@ def box(page, name):
     return page.locator(f".psq-slider[data-name={name}]").get_by_role("textbox")
 
 
+def swipe(target, share, across, down):
+    """Put a real finger on an element, at this share of its width, move it, rest, and lift it."""
+    place = target.bounding_box()
+    x, y = place["x"] + share * place["width"], place["y"] + place["height"] / 2
+    path = [[{"x": x + part * across, "y": y + part * down}] for part in (0, 0.1, 0.4, 1)]
+    events = zip(["touchStart", *["touchMove"] * 3, "touchEnd"], [*path, []], strict=True)
+    session, start = target.page.context.new_cdp_session(target.page), time.time()
+    for k, (kind, points) in enumerate(events):
+        event = {"type": kind, "touchPoints": points, "timestamp": start + 0.2 * k}
+        session.send("Input.dispatchTouchEvent", event)
+    session.detach()
+
+
 def too_faint(page):
     """Return the texts of a widget whose contrast with its paper is below WCAG's 4.5."""
     return page.locator(".psq > *").last.evaluate(

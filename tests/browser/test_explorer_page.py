@@ -19,6 +19,7 @@ from tests.browser.conftest import (
     enter,
     explorer_page,
     handle,
+    swipe,
     too_faint,
 )
 from tests.conftest import load_scenario
@@ -321,6 +322,46 @@ def test_on_a_phone_the_picture_is_in_sight_of_every_slider(visit, phone):
             expect(picture).to_be_in_viewport(ratio=0.99)
         assert at.bounding_box() == place
         touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+
+@pytest.mark.parametrize("phone", [PHONE, SIDEWAYS])
+def test_a_finger_that_scrolls_changes_nothing_even_for_a_moment(visit, phone):
+    page = visit("?lam=9", **phone)
+    page.evaluate(
+        """() => {
+          document.body.style.paddingBottom = "100vh";
+          window.changes = 0;
+          history.replaceState = () => changes++;
+          const all = { subtree: true, childList: true, attributes: true };
+          new MutationObserver(() => changes++).observe(document.querySelector(".psq"), all);
+        }"""
+    )
+    thumbs = "all => all.map((input) => input.value)"
+    before = page.get_by_role("slider").evaluate_all(thumbs)
+    # Straight and slanting, up and down, beside the thumb and on it.
+    for name, share, across, down in [
+        ("theta", 0.8, 0, -60),
+        ("lam", 0.45, 30, -60),
+        ("delta", 0.2, -20, 40),
+        ("kappa1", 0.7, 45, -50),
+    ]:
+        handle(page, name).evaluate("input => input.scrollIntoView({block: 'end'})")
+        scrolled = page.evaluate("scrollY")
+        swipe(handle(page, name), share, across, down)
+        page.wait_for_function(f"scrollY !== {scrolled}")
+    assert page.evaluate("changes") == 0
+    assert page.get_by_role("slider").evaluate_all(thumbs) == before
+
+
+def test_a_tap_sets_a_slider_unless_it_stops_a_page_that_glides(visit):
+    page = visit(**PHONE)
+    handle(page, "n").tap()
+    assert_shows(page, n=20)
+    page.evaluate("setInterval(() => dispatchEvent(new Event('scroll')), 5)")
+    handle(page, "theta").tap()
+    assert_shows(page, n=20)
+    handle(page, "n").press("ArrowRight")
+    assert_shows(page, n=21)
 
 
 def test_dark_mode(visit):

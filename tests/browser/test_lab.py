@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import psq
-from tests.browser.conftest import box, enter, handle
+from tests.browser.conftest import box, enter, handle, swipe
 
 EXPLORER = """import psq
 from psq.display.explorer import Explorer
@@ -120,6 +120,7 @@ def test_a_live_picture_keeps_what_is_typed_and_keeps_up(run_notebook):
     page = run_notebook("live.ipynb", LIVE)
     picture, output = page.get_by_alt_text("The value of γ"), page.locator(".jp-OutputArea")
     expect(picture).to_be_visible()
+    swipe(handle(page, "gamma"), 0.8, 10, -60)  # Python must not hear of a finger that scrolls
     handle(page, "gamma").press("ArrowRight")
     assert python(page, "print(seen)") == str([60 / 3.5, 18.0])
     enter(page, "gamma", "99,96")

@@ -9,7 +9,17 @@ from playwright.sync_api import expect
 import psq
 from psq.blocks import generator
 from psq.display.motion import SCRIPT, Motion
-from tests.browser.conftest import LAPTOP, PHONE, SIDEWAYS, box, enter, handle, page_of, too_faint
+from tests.browser.conftest import (
+    LAPTOP,
+    PHONE,
+    SIDEWAYS,
+    box,
+    enter,
+    handle,
+    page_of,
+    swipe,
+    too_faint,
+)
 
 SEEDED = """{
   let x = 1; // a Lehmer generator, so that a run is the same each time
@@ -182,6 +192,19 @@ def test_a_phone_shows_all_of_it_at_once_and_nothing_jumps(visit, phone):
     stable = page.locator(".psq-motion").evaluate(heights)
     enter(page, "lam", "12")
     assert len({*stable, *page.locator(".psq-motion").evaluate(heights)}) == 1
+
+
+@pytest.mark.parametrize("phone", [PHONE, SIDEWAYS])
+def test_a_swipe_keeps_the_run_and_a_sideways_drag_starts_another(visit, phone):
+    page = visit(**phone)
+    press(page, "One step")
+    before = page.locator(".psq").inner_html()
+    for name in ("speed", "lam", "n"):
+        swipe(handle(page, name), 0.8, 15, -60)
+    assert page.locator(".psq").inner_html() == before
+    swipe(handle(page, "n"), 0.7, 90, -15)
+    expect(box(page, "n")).to_have_value("8")
+    assert "The shop opens" in page.locator(".psq-news").inner_text()
 
 
 def test_its_words_can_be_read_in_the_light_and_in_the_dark(visit):

@@ -34,6 +34,50 @@ function positions({ low, high, step, most, stops: own }, value) {
   return inOrder(stops);
 }
 
+const WANDER = 8; // pixels that a finger may move in a tap
+const GLIDING = 100; // ms since the page last scrolled, within which a touch has come to stop it
+
+let lastScroll = -Infinity;
+addEventListener("scroll", () => (lastScroll = performance.now()), { capture: true, passive: true });
+
+// Calls `moved` with each position that the user gives to a range input. A browser moves the thumb
+// as soon as a finger lands, even one that has come to scroll. So that move is undone at once, by
+// `putBack`, and counts only if the touch turns out to be a tap or a sideways drag.
+function onSlide(range, moved, putBack) {
+  let finger = null; // where it landed, and what it does: "tap", "unclear", "drag" or "scroll"
+  const listen = (type, act) => range.addEventListener(type, act, { passive: true });
+
+  listen("touchstart", ({ changedTouches: [touch] }) => {
+    const does = performance.now() - lastScroll < GLIDING ? "unclear" : "tap";
+    finger = { x: touch.clientX, y: touch.clientY, does };
+  });
+  listen("touchmove", ({ changedTouches: [touch] }) => {
+    if (!finger || finger.does === "drag" || finger.does === "scroll") return;
+    const across = Math.abs(touch.clientX - finger.x);
+    const upright = Math.abs(touch.clientY - finger.y);
+    if (Math.max(across, upright) <= WANDER) return;
+    if (across > 2 * upright) finger.does = "drag";
+    else finger.does = upright > across ? "scroll" : "unclear";
+  });
+  listen("pointercancel", () => {
+    if (finger) finger.does = "scroll"; // the browser has taken the touch
+  });
+  listen("touchend", () => {
+    if (finger?.does === "tap" && "position" in finger) moved(finger.position);
+    finger = null;
+  });
+  listen("touchcancel", () => (finger = null));
+
+  listen("input", () => {
+    if (!finger || finger.does === "drag") {
+      moved(range.valueAsNumber);
+    } else {
+      finger.position = range.valueAsNumber;
+      putBack();
+    }
+  });
+}
+
 // Returns the row, and a way to set it. `changed` hears of each value that the user gives.
 function slider(control, changed) {
   const range = element("input", {
@@ -92,7 +136,7 @@ function slider(control, changed) {
   // A phone's number pad has no Enter, and there a touch elsewhere need not take the focus away.
   const leave = (event) => event.target === box || box.blur();
 
-  range.addEventListener("input", () => moveTo(range.valueAsNumber));
+  onSlide(range, moveTo, () => (range.value = stops.indexOf(value)));
   box.addEventListener("focus", () => {
     box.select();
     document.addEventListener("pointerdown", leave, true);
