@@ -209,6 +209,22 @@ def test_overload_and_the_two_buttons(visit):
     assert "θ is at its slider's end" in notice.inner_text()
 
 
+@pytest.mark.parametrize("device", [{"viewport": LAPTOP}, PHONE])
+def test_a_button_stays_under_the_press_that_leaves_a_box(visit, device):
+    page = visit(**device)
+    jump = page.get_by_role("button", name="Jump to the optimum")
+    press = jump.tap if device is PHONE else jump.click
+    enter(page, "lam", "9x")
+    box(page, "lam").fill("9")  # the refusal above the button is about to go
+    press()
+    assert "costs 15.523" in page.locator(".psq-words").inner_text()
+    enter(page, "n", "1")
+    box(page, "lam").fill("7x")  # and here one is about to come
+    press()
+    assert "costs 15.523" in page.locator(".psq-words").inner_text()
+    assert "It stays at 9." in page.locator("[data-name=lam] [role=alert]").inner_text()
+
+
 def test_the_address_holds_the_settings(visit):
     page = visit("?lam=90&gamma=600/3.5&delta=300&n=70&theta=0,2&utm_source=class#top")
     changes = {"lam": 90, "gamma": 600 / 3.5, "delta": 300, "n": 70, "theta": 0.2}

@@ -78,6 +78,21 @@ function onSlide(range, moved, putBack) {
   });
 }
 
+// Calls `act` once, when the press that has just begun is over, and before a button hears of it.
+function afterPress(act) {
+  const listening = new AbortController();
+  const options = { capture: true, signal: listening.signal };
+  function finish() {
+    if (listening.signal.aborted) return;
+    listening.abort();
+    act();
+  }
+  addEventListener("click", finish, options);
+  addEventListener("pointercancel", finish, options);
+  addEventListener("contextmenu", finish, options);
+  addEventListener("pointerup", () => setTimeout(finish, 400), options); // a click need not follow
+}
+
 // Returns the row, and a way to set it. `changed` hears of each value that the user gives.
 function slider(control, changed) {
   const range = element("input", {
@@ -99,6 +114,7 @@ function slider(control, changed) {
   const row = element("div", { class: "psq-slider", "data-name": control.name });
   row.append(label, range, box, refusal);
   let value, text, stops;
+  let pressing = false;
 
   function show(x, spelling = String(x)) {
     [value, text] = [x, spelling];
@@ -134,7 +150,19 @@ function slider(control, changed) {
 
   const revert = () => show(value, text);
   // A phone's number pad has no Enter, and there a touch elsewhere need not take the focus away.
-  const leave = (event) => event.target === box || box.blur();
+  // Reading the box may add or remove a refusal, which would move a button from under the press.
+  // So it waits, except for a slider, which keeps hold of its press and needs the number now.
+  function leave({ target }) {
+    if (target === box) return;
+    if (target.type !== "range") {
+      pressing = true;
+      afterPress(() => {
+        pressing = false;
+        read();
+      });
+    }
+    box.blur();
+  }
 
   onSlide(range, moveTo, () => (range.value = stops.indexOf(value)));
   box.addEventListener("focus", () => {
@@ -143,7 +171,7 @@ function slider(control, changed) {
   });
   box.addEventListener("blur", () => {
     document.removeEventListener("pointerdown", leave, true);
-    read();
+    if (!pressing) read();
   });
   box.addEventListener("keydown", (event) => {
     const by = { ArrowUp: 1, ArrowDown: -1, Enter: 0 }[event.key];
