@@ -225,6 +225,25 @@ def test_a_button_stays_under_the_press_that_leaves_a_box(visit, device):
     assert "It stays at 9." in page.locator("[data-name=lam] [role=alert]").inner_text()
 
 
+def test_the_jump_is_as_good_after_theta_has_widened_its_slider(visit):
+    page = visit("?lam=9")
+    jump = page.get_by_role("button", name="Jump to the optimum")
+    for theta in ("60", "1e6"):
+        enter(page, "theta", theta)
+        jump.click()
+        assert "costs 15.523" in page.locator(".psq-words").inner_text()
+
+    changes = {"lam": 8, "kappa1": 0.5, "d": 0, "alpha": 60, "theta": 1e6}
+    for name, value in changes.items():
+        enter(page, name, str(value))
+    jump.click()
+    s = PAPER | changes
+    best = psq.optimize(read_shop(s), read_costs(s), np.arange(500) / 50, n_max=40)
+    assert RANGES["theta"][1] < best.theta < 9
+    cost = re.search(r"costs ([\d.]+)", page.locator(".psq-words").inner_text())[1]
+    assert float(cost) == pytest.approx(best.cost, abs=0.002)
+
+
 def test_the_address_holds_the_settings(visit):
     page = visit("?lam=90&gamma=600/3.5&delta=300&n=70&theta=0,2&utm_source=class#top")
     changes = {"lam": 90, "gamma": 600 / 3.5, "delta": 300, "n": 70, "theta": 0.2}

@@ -19,10 +19,11 @@ function button(words, act) {
   return node;
 }
 
+const inOrder = (values) => [...new Set(values)].sort((a, b) => a - b);
+
 // A slider's positions: its own `stops` or the multiples of its step, and `value` among them.
 // A value outside the range widens it, with room to go further, and the step grows to suit.
 function positions({ low, high, step, most, stops: own }, value) {
-  const inOrder = (values) => [...new Set(values)].sort((a, b) => a - b);
   if (own) return inOrder([...own, value]);
   if (value > high) high = value > 0 ? Math.min(roundUp(1.1 * value), most ?? Infinity) : 0;
   if (value < low && value < 0) low = -roundUp(-1.1 * value);

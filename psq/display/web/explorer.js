@@ -1,5 +1,13 @@
 // The explorer: twelve sliders beside the pictures and the sentences. `setup` is explorer.py's.
 
+// The θ that the jump tries. A widened slider has coarse `stops`, which could step over the
+// optimum. So its usual stops join them, and from its usual end go steps of 2%.
+function thetasToTry(control, stops) {
+  const steps = Array.from({ length: 300 }, (_, k) => Number((control.high * 1.02 ** k).toPrecision(3)));
+  const beyond = steps.filter((theta) => theta < stops.at(-1));
+  return inOrder([...positions(control, control.low), ...beyond, ...stops]);
+}
+
 // Fills `root`. `changed` hears of the settings after each move that the user makes.
 // Returns a function that moves the sliders to other settings, and may drop what is half typed.
 function explorer(root, setup, start, changed) {
@@ -60,7 +68,8 @@ function explorer(root, setup, start, changed) {
       return;
     }
     try {
-      const thetas = sliders.theta.stops(), { n, theta } = cheapest(settings(), thetas, limits);
+      const thetas = thetasToTry(controls.find((c) => c.name === "theta"), sliders.theta.stops());
+      const { n, theta } = cheapest(settings(), thetas, limits);
       move({ n, theta });
       if (n === limits.n) {
         notice.textContent = `The search stops at n = ${n}: the optimum may lie beyond.`;
