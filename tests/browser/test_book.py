@@ -57,6 +57,13 @@ CUT_OFF = """() => {
   return document.documentElement.scrollWidth > edge ? ["the page scrolls sideways", ...cut] : cut;
 }"""
 
+UNWRAPPED = """() => {
+  const printed = [...document.querySelectorAll(".tag_advice .stream pre")];
+  const longest = (e) => e.textContent.split("\\n").sort((a, b) => b.length - a.length)[0];
+  const wide = printed.filter((e) => e.scrollWidth > e.clientWidth && longest(e).endsWith("."));
+  return wide.map((e) => `advice runs off the side: ${e.textContent.slice(0, 60)}`);
+}"""
+
 A4 = {"width": 680, "height": 1000}  # within print.css's margins
 OFF_THE_PAPER = """() => {
   const all = [...document.querySelectorAll("article :is(table, pre, img, mjx-math)")];
@@ -119,10 +126,10 @@ def test_every_page_is_whole_from_disk_and_every_lesson_on_paper(page, site):
     for path in sorted(site.glob("*.html")):
         page.goto(path.as_uri())
         page.evaluate("window.MathJax?.startup?.promise")
-        found = page.evaluate(FAULTS) + page.evaluate(CUT_OFF)
+        found = page.evaluate(FAULTS) + page.evaluate(CUT_OFF) + page.evaluate(UNWRAPPED)
         page.set_viewport_size(PHONE if page.viewport_size == WIDE else WIDE)
         page.evaluate(DRAWN)
-        found += page.evaluate(CUT_OFF)
+        found += page.evaluate(CUT_OFF) + page.evaluate(UNWRAPPED)
         if path.stem in LESSONS:
             found += on_paper(page)
         faults += [f"{path.name}: {fault}" for fault in found]
@@ -298,6 +305,46 @@ def test_the_keyboard_reaches_a_table_only_where_it_scrolls(page, site):
     expect(table).not_to_have_attribute("tabindex", "0")
 
 
+def test_table_1_keeps_its_column_of_n_as_it_scrolls(page, site):
+    page.set_viewport_size(PHONE)
+    page.goto((site / "03-best-capacity.html").as_uri())
+    table = page.locator(".text_html", has_text="Table 1.").locator(".scrolls")
+    expect(table).to_have_attribute("tabindex", "0")
+    scrolled, text, behind = table.evaluate(
+        """(table) => {
+          table.scrollIntoView({ block: "center", behavior: "instant" });
+          table.scrollLeft = table.scrollWidth;
+          const { y } = table.querySelector("tbody").rows[5].getBoundingClientRect();
+          const cell = document.elementFromPoint(table.getBoundingClientRect().x + 9, y + 9);
+          return [table.scrollLeft, cell.textContent, getComputedStyle(cell).backgroundColor];
+        }"""
+    )
+    assert scrolled > 0
+    assert text.strip() == "5"
+    assert behind.startswith("rgb(")  # no number shows through it
+
+
+def test_on_this_page_closes_and_shows_the_section_that_was_chosen(page, site):
+    page.emulate_media(reduced_motion="reduce")  # or the page scrolls by degrees
+    page.goto((site / "teaching.html").as_uri())
+    for size, section in [(SIDEWAYS["viewport"], "homework"), (PHONE, "the-class")]:
+        page.set_viewport_size(size)
+        page.locator(".secondary-toggle").press("Enter")
+        page.locator(f"dialog[open] a[href='#{section}']").click()
+        assert not page.locator("dialog[open]").count()
+        page.evaluate(DRAWN)
+        expect(page.locator(f"#{section} > h2")).to_be_in_viewport()
+
+
+def test_a_formulas_hidden_copy_cannot_widen_the_page(page, site):
+    page.set_viewport_size(PHONE)
+    page.goto((site / "10-simulation.html").as_uri())
+    page.evaluate("MathJax.startup.promise")
+    assert page.locator("mjx-assistive-mml math").count()  # screen readers need it
+    page.add_style_tag(content="mjx-assistive-mml math { font-size: 300% }")  # as in a wide font
+    assert page.evaluate(CUT_OFF) == []
+
+
 def test_a_phone_reaches_the_lessons_by_the_menu(page, site):
     page.set_viewport_size(PHONE)
     page.goto((site / "explore.html").as_uri())
@@ -334,6 +381,15 @@ def test_nothing_covers_a_control_of_the_explorer_that_has_the_focus(page, site,
     )
     assert covered == []
     assert not page.get_by_text("Back to top").count()
+
+
+def test_a_phone_shows_the_whole_cure_of_an_overload(page, site):
+    page.goto(f"{site.as_uri()}/explore.html?lam=12.345&gamma=14")
+    page.get_by_text("what would help").click()
+    for width, height in [(390, 660), (320, 560), (640, 360), (568, 320), (844, 340)]:
+        page.set_viewport_size({"width": width, "height": height})
+        hidden = page.locator(".psq-trouble").evaluate("e => e.scrollHeight - e.clientHeight")
+        assert (width, hidden) == (width, 0)
 
 
 def test_the_explorer_opens_in_its_place_and_the_menu_brings_the_sidebar(page, site):

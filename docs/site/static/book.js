@@ -5,10 +5,32 @@ addEventListener("beforeprint", () => {
   if (theme === "dark") addEventListener("afterprint", () => (dataset.theme = theme), { once: true });
 });
 
+// Lets the printed lines wrap, but for those of a table, whose columns must stay in line.
+function wrapSentences(printed) {
+  const hasTable = /\S {3}/.test(printed.textContent);
+  const lines = [...printed.textContent.matchAll(/.*\n|.+/g)].map(([line]) => {
+    if (hasTable && line.includes("  ")) return line;
+    return Object.assign(document.createElement("span"), { className: "prose", textContent: line });
+  });
+  printed.replaceChildren(...lines);
+}
+
 document.addEventListener("DOMContentLoaded", () => {
   // The theme leaves its sidebar outside any landmark, and names this button by half of its text.
   document.getElementById("pst-primary-sidebar")?.setAttribute("role", "complementary");
   document.querySelector(".search-button-field")?.removeAttribute("aria-label");
+
+  // On a phone a menu covers the page, and a link within the page would leave it there.
+  for (const menu of document.querySelectorAll("dialog[id$='sidebar-modal']")) {
+    menu.addEventListener("click", ({ target }) => {
+      const link = target.closest("a[href^='#']");
+      if (!link) return;
+      // The theme then gives the focus back to the menu's button, which may scroll the page to it.
+      const section = document.getElementById(link.hash.slice(1));
+      menu.addEventListener("close", () => section?.scrollIntoView(), { once: true });
+      menu.close();
+    });
+  }
 
   // On a phone, a table's sentences keep a readable width, and printed sentences wrap.
   for (const cell of document.querySelectorAll(".bd-article td")) {
@@ -26,9 +48,7 @@ document.addEventListener("DOMContentLoaded", () => {
       if (column && named.test(cell.textContent)) cell.dataset.column = column;
     }
   }
-  for (const output of document.querySelectorAll(".cell_output .stream")) {
-    if (!/\S {3}/.test(output.textContent)) output.classList.add("prose"); // it has no columns
-  }
+  for (const printed of document.querySelectorAll(".cell_output .stream pre")) wrapSentences(printed);
 
   // A formula cannot wrap. One that may be wider than a phone gets to scroll there.
   window.MathJax?.startup?.promise.then(() => {
