@@ -245,6 +245,13 @@ def test_a_hit_breaks_no_formula_and_opens_an_answer_only_for_a_word_found_nowhe
     assert opened.locator("mark").all_inner_texts() == ["outweighs"]
 
 
+@pytest.mark.parametrize("query", ["drift+condition", "solution+drift"])
+def test_no_answer_opens_for_words_that_the_page_shows(page, site, query):
+    page.goto(f"{site.as_uri()}/01-model.html?highlight={query}")
+    assert page.locator("mark:visible", has_text="drift").count()
+    assert not page.locator(f"{ANSWERS}[open]").count()
+
+
 def test_a_dark_page_prints_dark_on_white_with_its_folds_as_they_were_left(page, site):
     page.emulate_media(color_scheme="dark")
     page.goto((site / "01-model.html").as_uri())

@@ -66,6 +66,9 @@ if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = f
     while (walker.nextNode()) {
       if (!walker.currentNode.parentElement.closest("script, style, button, .psq")) nodes.push(walker.currentNode);
     }
+    // Ask this first: marking cuts the hits out of these nodes.
+    const shown = nodes.filter((node) => !node.parentElement.closest(`${ANSWERS} > :not(summary)`));
+    const lacking = terms.filter((term) => !hitsIn(shown.map((node) => node.data).join(" "), [term]).size);
     const hits = hitsIn(nodes.map((node) => node.data).join(" "), terms);
     for (const node of nodes) {
       const found = [...node.data.matchAll(WORD)].filter(([word]) => hits.has(word.toLowerCase()));
@@ -79,8 +82,6 @@ if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = f
       }
     }
     // Code opens for any hit. An answer opens only for a term that the rest of the page lacks.
-    const rest = nodes.filter((node) => !node.parentElement.closest(ANSWERS)).map((node) => node.data).join(" ");
-    const lacking = terms.filter((term) => !hitsIn(rest, [term]).size);
     for (const fold of article.querySelectorAll("details:has(> :not(summary) .hit, > .hit)")) {
       fold.open = !fold.matches(ANSWERS) || hitsIn(fold.textContent, lacking).size > 0;
     }
