@@ -1,6 +1,8 @@
 """Sphinx's settings. It reads the copies that contents.py writes: build with `make site`."""
 
+import json
 import re
+from pathlib import Path
 from typing import Any
 
 from sphinx.search.en import SearchEnglish
@@ -24,7 +26,7 @@ mathjax3_config = {"options": {"enableMenu": False}}  # the menu's choices load 
 html_theme = "sphinx_book_theme"
 html_static_path = ["static"]
 html_css_files = ["book.css", "lesson.css", "print.css"]
-html_js_files = ["book.js", "search.js"]
+html_js_files = ["book.js", "passages.js", "hits.js"]
 html_favicon = "static/icon.svg"
 html_logo = "static/icon.svg"
 html_copy_source = html_use_index = html_show_copyright = False
@@ -48,7 +50,7 @@ html_theme_options = {
 
 
 class _WithNumbers(SearchEnglish):
-    """Sphinx's index drops a number such as 231, and cuts 7.029 in two. As in search.js."""
+    """Sphinx's index drops a number such as 231, and cuts 7.029 in two. As in passages.js."""
 
     def split(self, input: str) -> list[str]:
         return re.findall(r"\d+\.\d+|\w+", input)
@@ -65,9 +67,13 @@ def _leave_formulas_whole(app: Any, doctree: Any) -> None:
         formula["nowrap"] = formula["no-wrap"] = True
 
 
-def _style_the_explorer(app: Any, page: str, *_: Any) -> None:
+def _add_a_pages_own_files(app: Any, page: str, *_: Any) -> None:
+    """Add them after html_css_files and html_js_files, whose priority is 800."""
     if page == "explore":
-        app.add_css_file("explore.css", priority=900)  # after html_css_files
+        app.add_css_file("explore.css", priority=900)
+    if page == "search":
+        app.add_js_file("articles.js", priority=900)
+        app.add_js_file("search.js", priority=900)
 
 
 def _mend_for_screen_readers(app: Any, page: str, template: str, context: Any, *_: Any) -> None:
@@ -77,8 +83,25 @@ def _mend_for_screen_readers(app: Any, page: str, template: str, context: Any, *
         context["body"] = re.sub(r"<th\b[^>]*>(<p></p>)?</th>", "<td></td>", body)
 
 
+def _write_articles(app: Any, error: Exception | None) -> None:
+    """Give the search every page's text, as a script, since a page on disk cannot fetch.
+
+    Sphinx's own index has single words, and does not know which of them stand together.
+    """
+    if error:
+        return
+    articles = {}
+    for name in sorted(app.env.found_docs):  # the lessons' numbers put them first
+        page = Path(app.outdir, f"{name}.html").read_text(encoding="utf-8")
+        article = page[page.index("<article") : page.index("</article>")]
+        articles[name] = re.sub(r"(?s)<(pre|script|style)\b.*?</\1>", "", article)
+    script = f"const ARTICLES = {json.dumps(articles)};\n"
+    Path(app.outdir, "_static", "articles.js").write_text(script, encoding="utf-8")
+
+
 def setup(app: Any) -> None:
     app.add_search_language(_WithNumbers)
-    app.connect("html-page-context", _style_the_explorer)
+    app.connect("html-page-context", _add_a_pages_own_files)
+    app.connect("build-finished", _write_articles)
     app.connect("html-page-context", _mend_for_screen_readers)
     app.connect("doctree-read", _leave_formulas_whole)

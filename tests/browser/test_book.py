@@ -6,7 +6,7 @@ import json
 import re
 import shutil
 import threading
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote, urlencode, urlsplit
 from urllib.request import url2pathname
 
 import pytest
@@ -224,6 +224,40 @@ def test_search_finds_a_number_and_marks_it(page, site, served, query, from_disk
     page.locator("#search-results a[href*='03-best-capacity']").click()
     expect(page.locator(".hit").first).to_be_in_viewport()
     assert set(page.locator("mark").all_text_contents()) == {query}
+
+
+def results_for(page, book, query):
+    page.goto(f"{book}/search.html?{urlencode({'q': query})}")
+    expect(page.locator(".search-summary")).to_contain_text("Search finished")
+    return page.locator("#search-results li > a")
+
+
+def test_a_numbered_item_or_a_phrase_is_its_own_first_result(page, site):
+    for query, lesson in [
+        ("Theorem 2", "02"),
+        ("Proposition 1", "02"),
+        ("Fig. 5", "05"),
+        ("figure 1", "01"),
+        ("table2", "04"),
+        ("Eq. 15", "03"),
+        ("complementary services", "00"),
+        ("Theorem 1", "01"),
+    ]:
+        first = results_for(page, site.as_uri(), query).first
+        assert (query, first.get_attribute("href").split("/")[-1][:2]) == (query, lesson)
+    first.click()
+    expect(page.locator(".found")).to_contain_text("Theorem 1. The shop is stable")
+    expect(page.locator(".found")).to_be_in_viewport()
+
+
+def test_any_spelling_of_a_symbol_finds_the_verdict_on_it(page, site):
+    for query in ("kappa2", "κ₂", "κ2"):
+        results = results_for(page, site.as_uri(), query)
+        verdict = results.and_(page.locator("[href*='06-scorecard']"))
+        assert verdict.count() == 1
+    verdict.click()
+    expect(page.locator(".found")).to_contain_text("κ")
+    expect(page.locator(".found")).to_be_in_viewport()
 
 
 def test_search_finds_a_cell_of_a_table(page, site):

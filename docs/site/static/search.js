@@ -1,17 +1,13 @@
-// What Sphinx's search lacks: it finds numbers, keeps TeX and answers out of its excerpts,
-// and marks the hits on a page.
+// What Sphinx's search page lacks: it finds numbers and phrases, and keeps TeX and answers out of
+// its excerpts.
 
 // A page opened from disk cannot fetch, so its search lists titles without excerpts.
 if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
 
 (() => {
-  const WORD = /\d+\.\d+|[\p{L}\p{N}_]+/gu; // as in conf.py
-  const NUMBER = /^[\d.]+$/;
-  const ANSWERS = "details:not(.hide)"; // every fold but those of code
-  const SIGNS = {
-    alpha: "α", beta: "β", gamma: "γ", delta: "δ", eta: "η", theta: "θ", kappa: "κ", lambda: "λ",
-    mu: "μ", xi: "ξ", rho: "ρ", le: "≤", ge: "≥", times: "×", ast: "*",
-  };
+  const SIGNS = { ...Passages.GREEK, le: "≤", ge: "≥", times: "×", ast: "*" };
+  const query = new URLSearchParams(location.search).get("q") ?? "";
+  const parsed = (html) => new DOMParser().parseFromString(html, "text/html");
 
   // A formula as plain text if it is simple, such as κ₁ = 0.1, and otherwise as three dots.
   function plain(tex) {
@@ -22,85 +18,72 @@ if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = f
     return /[\\^_{]/.test(text) ? "…" : text;
   }
 
-  // An excerpt comes from what a page shows when it opens: no fold, no button and no TeX.
+  // What an element shows when its page opens: no fold, no button and no TeX.
+  function shownText(element) {
+    const copy = element.cloneNode(true);
+    const unseen = "script, style, noscript, details, .headerlink, .buttons, .no-search";
+    for (const hidden of copy.querySelectorAll(unseen)) hidden.remove();
+    for (const formula of copy.querySelectorAll(".math")) formula.textContent = plain(formula.textContent);
+    return copy.textContent;
+  }
+
+  // An excerpt quotes the passage that was found. A heading or a formula needs its section too.
   function cleanExcerpts() {
     Search.htmlToText = (html, anchor) => {
-      const page = new DOMParser().parseFromString(html, "text/html");
-      for (const hidden of page.querySelectorAll("script, style, noscript, details, .headerlink, .buttons")) hidden.remove();
-      for (const formula of page.querySelectorAll(".math")) formula.textContent = plain(formula.textContent);
-      return (page.getElementById(anchor.slice(1)) ?? page.querySelector("article")).textContent;
+      const page = parsed(html);
+      const part = page.getElementById(anchor.slice(1)) ?? page.querySelector("article");
+      const passage = Passages.find(part, query)[0]?.passage;
+      if (!passage) return shownText(part);
+      return shownText(passage.matches(`${Passages.HEADING}, .math`) ? passage.closest("section") : passage);
     };
   }
 
-  // Sphinx drops the numbers from a query. Put them back, and have each result's link carry it.
+  // Sphinx drops the numbers from a query. Put them back.
   function searchNumbers() {
     const parse = Search._parseQuery;
-    Search._parseQuery = (query) => {
-      const all = query.match(WORD) ?? [], words = all.filter((word) => !NUMBER.test(word));
-      const [, sought, excluded, marked, objects] = parse(words.join(" "));
-      // The 2 of "Theorem 2" is on every page.
-      const telling = all.filter((word) => NUMBER.test(word) && (word.length > 2 || !words.length));
-      for (const number of telling) for (const terms of [sought, marked]) terms.add(number);
-      const results = document.getElementById("search-results");
-      const carried = new URLSearchParams({ highlight: [...marked].join(" ") });
-      new MutationObserver(() => {
-        for (const link of results.querySelectorAll("li > a")) link.search = carried;
-      }).observe(results, { childList: true, subtree: true });
+    Search._parseQuery = () => {
+      const terms = Passages.terms(query), numbers = terms.filter(Passages.isNumber);
+      const [, sought, excluded, marked, objects] = parse(terms.filter((term) => !numbers.includes(term)).join(" "));
+      for (const number of numbers) for (const set of [sought, marked]) set.add(number);
       return [query, sought, excluded, marked, objects];
     };
   }
 
-  // The words of a text that a search for `terms` finds: those with a term's stem, or else with
-  // the term in them.
-  function hitsIn(text, terms) {
-    const stemmer = new Stemmer(), words = [...new Set(text.toLowerCase().match(WORD))];
-    const hits = terms.flatMap((term) => {
-      const stem = stemmer.stemWord(term), same = words.filter((word) => stemmer.stemWord(word) === stem);
-      return same.length ? same : words.filter((word) => word.includes(term));
-    });
-    return new Set(hits);
+  // Sphinx's results for the pages that hold the query as a whole, the best first.
+  function wholeMatches() {
+    const results = [];
+    for (const [name, html] of Object.entries(ARTICLES)) {
+      const page = parsed(html), [best] = Passages.find(page, query);
+      if (!best) continue;
+      const headings = [page, best.passage.closest("section")].map((part) => part?.querySelector(Passages.HEADING));
+      const title = [...new Set(headings.filter(Boolean))].map(shownText).join(" > ");
+      results.push({ name, title, rank: best.rank });
+    }
+    results.sort((a, b) => b.rank - a.rank);
+    return results.map(({ name, title, rank }) => [name, title, "", null, rank, name, SearchResultKind.text]);
   }
 
-  function mark(article, terms) {
-    const walker = document.createTreeWalker(article, NodeFilter.SHOW_TEXT), nodes = [];
-    while (walker.nextNode()) {
-      if (!walker.currentNode.parentElement.closest("script, style, button, .psq")) nodes.push(walker.currentNode);
-    }
-    // Ask this first: marking cuts the hits out of these nodes.
-    const shown = nodes.filter((node) => !node.parentElement.closest(`${ANSWERS} > :not(summary)`));
-    const lacking = terms.filter((term) => !hitsIn(shown.map((node) => node.data).join(" "), [term]).size);
-    const hits = hitsIn(nodes.map((node) => node.data).join(" "), terms);
-    for (const node of nodes) {
-      const found = [...node.data.matchAll(WORD)].filter(([word]) => hits.has(word.toLowerCase()));
-      const formula = node.parentElement.closest(".math"); // marked whole, or its TeX would break
-      for (const { 0: word, index } of found.reverse()) {
-        const range = new Range(), holder = formula ?? document.createElement("mark");
-        holder.classList.add("hit");
-        range.setStart(node, index);
-        range.setEnd(node, index + word.length);
-        if (!formula) range.surroundContents(holder);
-      }
-    }
-    // Code opens for any hit. An answer opens only for a term that the rest of the page lacks.
-    for (const fold of article.querySelectorAll("details:has(> :not(summary) .hit, > .hit)")) {
-      fold.open = !fold.matches(ANSWERS) || hitsIn(fold.textContent, lacking).size > 0;
-    }
+  // Sphinx finds the pages that have each word somewhere. Those come after. It lists from the end.
+  function searchPhrases() {
+    const search = Search._performSearch;
+    Search._performSearch = (...parts) => {
+      const whole = wholeMatches(), listed = new Set(whole.map(([name]) => name));
+      return [...search(...parts).filter(([name]) => !listed.has(name)), ...whole.reverse()];
+    };
+  }
+
+  // Each result's link carries the query, for hits.js.
+  function carryQuery(results) {
+    new MutationObserver(() => {
+      for (const link of results.querySelectorAll("li > a")) link.search = new URLSearchParams({ highlight: query });
+    }).observe(results, { childList: true, subtree: true });
   }
 
   // This runs before Sphinx's own listener, which starts the search.
   document.addEventListener("DOMContentLoaded", () => {
-    if (document.getElementById("search-results")) {
-      cleanExcerpts();
-      return searchNumbers();
-    }
-    const terms = new URLSearchParams(location.search).get("highlight")?.toLowerCase().match(WORD);
-    if (!terms) return;
-    mark(document.querySelector("article"), terms);
-    addEventListener("load", async () => {
-      await window.MathJax?.startup?.promise; // formulas move what follows them
-      const returning = performance.getEntriesByType("navigation")[0]?.type === "back_forward";
-      if (location.hash || returning) return;
-      document.querySelector(".hit")?.scrollIntoView({ block: "center", behavior: "instant" });
-    });
+    cleanExcerpts();
+    searchNumbers();
+    searchPhrases();
+    carryQuery(document.getElementById("search-results"));
   });
 })();
