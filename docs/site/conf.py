@@ -26,7 +26,7 @@ mathjax3_config = {"options": {"enableMenu": False}}  # the menu's choices load 
 html_theme = "sphinx_book_theme"
 html_static_path = ["static"]
 html_css_files = ["book.css", "lesson.css", "print.css"]
-html_js_files = ["book.js", "passages.js", "hits.js"]
+html_js_files = ["book.js", "download.js", "passages.js", "hits.js"]
 html_favicon = "static/icon.svg"
 html_logo = "static/icon.svg"
 html_copy_source = html_use_index = html_show_copyright = False

@@ -1,5 +1,7 @@
 """Build the book in a scratch folder, and put it in place only when all went well."""
 
+import base64
+import json
 import shutil
 import subprocess
 import sys
@@ -12,6 +14,7 @@ from docs.site.book import Book
 from docs.site.contents import write_pages
 
 RECORD = ".book"  # the files that the last build wrote, which the next may remove
+DOWNLOADS = ["files/figures/*", "files/notebooks/*", "_downloads/*/*"]  # the last are Sphinx's
 MATHJAX = ["LICENSE", "es5/tex-chtml-full.js", "es5/output/chtml/fonts/woff-v2/*"]
 
 
@@ -33,6 +36,7 @@ def build(root: Path, out: Path, repository: str = "") -> list[str]:
                 said = said.replace(str(copy), str(path.relative_to(book.root)))
             raise BookError(f"Sphinx complained, so the book was not replaced.\n{said.strip()}")
         shutil.copytree(book.extra, html, dirs_exist_ok=True)
+        _add_download_scripts(html)
         for unused in [*html.rglob("*.map"), *html.glob(".buildinfo*")]:
             unused.unlink()
         return install(html, out)
@@ -47,6 +51,14 @@ def _add_mathjax(folder: Path) -> None:
         copy = folder / path.relative_to(shipped)
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, copy)
+
+
+def _add_download_scripts(html: Path) -> None:
+    """Put beside each download the script by which download.js saves it from a page on disk."""
+    for path in [path for pattern in DOWNLOADS for path in html.glob(pattern)]:
+        content = base64.b64encode(path.read_bytes()).decode()
+        script = f'saveFile({json.dumps(path.name)}, "{content}");\n'
+        path.with_name(f"{path.name}.js").write_text(script, encoding="utf-8")
 
 
 def _files(folder: Path) -> set[str]:

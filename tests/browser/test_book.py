@@ -182,6 +182,23 @@ def test_one_click_opens_an_answer(page, site, name):
     expect(solution.locator("p").last).to_be_visible()
 
 
+@pytest.mark.parametrize("from_disk", [True, False])
+def test_a_download_saves_its_file_and_leaves_the_page(page, site, served, from_disk):
+    book = f"{site.as_uri()}/" if from_disk else served
+    for name, files in [
+        ("downloads", ["table1.csv", "table1.tex", "fig2.pdf", "fig2.png", "fig2.png"]),
+        ("00-start-here", ["00-start-here.ipynb"]),
+    ]:
+        page.goto(f"{book}{name}.html")
+        for file in files:
+            with page.expect_download(timeout=20_000) as saved:
+                page.locator(f"a[download='{file}']").click()
+            original = ROOT / ("figures" if name == "downloads" else "notebooks") / file
+            assert saved.value.suggested_filename == file
+            assert saved.value.path().read_bytes() == original.read_bytes()
+            assert page.url == f"{book}{name}.html"
+
+
 def test_a_table_is_light_on_dark_in_the_dark(page, site):
     page.emulate_media(color_scheme="dark")
     page.goto((site / "03-best-capacity.html").as_uri())
