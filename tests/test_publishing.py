@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -66,6 +67,10 @@ def test_every_page_and_figure_is_in_the_book_and_no_readers_copy(project, tmp_p
     figures = contents(project / "figures")
     del figures["scorecard.md"]
     assert contents(tmp_path / "extra" / "files" / "figures") == figures
+    downloads = (tmp_path / "source" / "downloads.md").read_text(encoding="utf-8")
+    titles = re.findall("<span>(.*?)</span>", downloads)
+    assert {"Fig. 2: the cost curves", "The break-even wage"} <= set(titles)
+    assert all(" " in title for title in titles)
     assert not any(b"mybinder.org/v2" in text for text in contents(tmp_path / "source").values())
 
 
@@ -139,17 +144,20 @@ def test_each_solution_is_one_fold(book):
     ]
 
 
-def test_a_picture_keeps_its_alt_text_and_offers_its_files(book):
+def stored_picture(alt):
     png = io.BytesIO()
     Figure(figsize=(2, 1)).savefig(png, format="png")
     data = {"image/png": base64.b64encode(png.getvalue()).decode(), "text/plain": "for nbval"}
-    about = {"image/png": {"alt": 'n < 5 "wins"', "width": 300}}
+    return new_output("display_data", data, metadata={"image/png": {"alt": alt, "width": 300}})
+
+
+def test_a_picture_keeps_its_alt_text_and_offers_its_files(book):
     saves, draws = page_of(
         book,
         new_code_cell('save_csv(figures_dir, "fig3", header, rows)'),
         new_code_cell(
             '# Draw it.\nshow(fig, "fig3", figures_dir)',
-            outputs=[new_output("display_data", data, metadata=about)],
+            outputs=[stored_picture('n < 5 "wins"')],
             **tags("hide-input"),
         ),
     )
@@ -158,6 +166,39 @@ def test_a_picture_keeps_its_alt_text_and_offers_its_files(book):
     assert 'alt="n &lt; 5 &quot;wins&quot;" width="300" height="150"' in picture["text/html"]
     assert all(f'href="files/figures/fig3.{x}"' in buttons["text/html"] for x in ("csv", "pdf"))
     assert (saves.outputs, draws.metadata.mystnb.code_prompt_show) == ([], "Draw it")
+
+
+def test_a_files_name_may_come_from_a_parameter_and_a_cell_may_save_several(book):
+    for name in ("mine-fig2.png", "mine-fig3.png", "mine-fig3.csv", "mine-table1.tex", "top.csv"):
+        (book.root / "figures" / name).touch()
+    code = """# Draw Figs. 2 and 3
+save_latex(figures_dir, f"{name}-table1", table)
+show(fig, f"{name}-fig3", figures_dir)
+show(fig, f"{name}-fig2", figures_dir)"""
+    cells = [
+        new_markdown_cell("# Why?"),
+        new_code_cell('name = "mine"\nlam = 8', **tags("parameters")),
+        new_markdown_cell("## Your <own> costs"),
+        new_code_cell(code, outputs=[stored_picture("three"), stored_picture("two")]),
+        new_markdown_cell("## The advice"),
+        new_code_cell('save_csv(figures_dir, "top", header, rows)'),
+    ]
+    path = book.root / "notebooks" / "99-new.ipynb"
+    nbformat.write(new_notebook(cells=cells), path)
+    offered = [
+        (
+            re.findall('alt="(.*?)"', item.picture),
+            re.search("<span>(.*?)</span>", item.buttons)[1],
+            re.findall('download="(.*?)"', item.buttons),
+        )
+        for item in write_lesson(book, path).saved.values()
+    ]
+    assert offered == [
+        ([], "Table 1: your &lt;own&gt; costs", ["mine-table1.tex"]),
+        (["three"], "Fig. 3: your &lt;own&gt; costs", ["mine-fig3.csv", "mine-fig3.png"]),
+        (["two"], "Fig. 2: your &lt;own&gt; costs", ["mine-fig2.png"]),
+        ([], "The advice", ["top.csv"]),
+    ]
 
 
 def test_a_link_stands_for_sliders_and_the_words_about_them_go(book):

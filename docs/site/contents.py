@@ -74,7 +74,7 @@ def _front(book: Book, lessons: list[Lesson]) -> str:
 
 
 def _downloads(lessons: list[Lesson]) -> str:
-    text = "# Tables and figures\n\nEverything that the lessons save, for the paper's shop. "
+    text = "# Tables and figures\n\nEverything that the lessons save. "
     text += "The LaTeX tables need only the `booktabs` package.\n"
     for lesson in (lesson for lesson in lessons if lesson.saved):
         items = "".join(

@@ -14,6 +14,7 @@ from nbformat.v4 import new_markdown_cell, new_output
 
 from docs.site import BookError
 from docs.site.book import FORMATS, Book
+from docs.site.saved import saved_files, text_values, title
 from psq.display.motion import Motion
 from psq.scenario import read_shop
 from psq.spelling import parse_value
@@ -24,6 +25,15 @@ SLIDERS = """<a class="invitation" href="explore.html">
 <span><strong>Open the explorer</strong>
 It puts the shop's rates and prices on sliders, and shows the load, the wait and the cost.
 It starts at the paper's shop, and runs in your browser, on a phone too.</span></a>"""
+
+
+@dataclass
+class Shown:
+    """A code cell, the heading that it stands under, and its pictures as HTML."""
+
+    cell: Any
+    heading: str
+    pictures: list[str]
 
 
 @dataclass
@@ -70,22 +80,22 @@ def _picture(book: Book, name: str, output: Any) -> str:
     return f'<a class="picture" href="{address}">{image}</a>'
 
 
-def _show_outputs(book: Book, path: Path, cell: Any, name: str) -> str:
-    """Put a cell's outputs in the book's form. Return its last picture, if it has one."""
-    picture = ""
+def _show_outputs(book: Book, path: Path, cell: Any, name: str) -> list[str]:
+    """Put a cell's outputs in the book's form, and return its pictures."""
+    pictures = []
     for k, output in enumerate(cell.outputs):
         data = output.get("data", {})
         if output.output_type == "error":
             raise BookError(f"{path.name} is stored with a {output.ename}: run make refresh")
         if "image/png" in data:
-            picture = _picture(book, f"{name}-{k}", output)
-            cell.outputs[k] = _html(picture)
+            pictures.append(_picture(book, f"{name}-{k}", output))
+            cell.outputs[k] = _html(pictures[-1])
         elif "text/html" in data:
             spaced = re.sub("</t[dh]>", r"\g<0> ", data["text/html"])  # or search joins the cells
             data["text/html"] = TABLE.sub(r'<div class="scrolls">\g<0></div>', spaced)
         elif "text/markdown" in data:
             data["text/markdown"] = book.relink(data["text/markdown"], path)
-    return picture
+    return pictures
 
 
 def _set_in_motion(book: Book, path: Path, cells: list[Any], cell: Any) -> None:
@@ -106,33 +116,24 @@ def _set_in_motion(book: Book, path: Path, cells: list[Any], cell: Any) -> None:
     ]
 
 
-def _files(book: Book, cell: Any) -> list[Path]:
-    """Return the files in figures/ that a cell names in a call that takes `figures_dir`."""
-    if "figures_dir" not in cell.source:
-        return []
-    names = [
-        argument.value
-        for call in ast.walk(ast.parse(re.sub(r"(?m)^[%!]", "#", cell.source)))
-        if isinstance(call, ast.Call) and "figures_dir" in ast.unparse(call)
-        for argument in [*call.args, *(keyword.value for keyword in call.keywords)]
-        if isinstance(argument, ast.Constant)
-    ]
-    files = sorted((book.root / "figures").iterdir())
-    return [
-        f for kind in FORMATS for f in files if f.suffix == kind and {f.stem, f.name} & {*names}
-    ]
-
-
-def _offer_files(book: Book, lesson: Lesson, shown: list[tuple[Any, str]]) -> None:
+def _offer_files(book: Book, lesson: Lesson, shown: list[Shown]) -> None:
     """Offer each saved table or figure once: under its picture, or else where it is saved."""
-    for cell, picture in sorted(shown, key=lambda pair: not pair[1]):
-        files = _files(book, cell)
-        for stem in sorted({file.stem for file in files} - {*lesson.saved}):
-            links = " ".join(book.download(f, FORMATS[f.suffix]) for f in files if f.stem == stem)
-            label = re.sub(r"^table(\d)", r"Table \1", re.sub(r"^fig(\d)", r"Fig. \1", stem))
-            buttons = f'<p class="buttons"><span>{escape(label)}</span> {links}</p>'
+    parameters = [each.cell.source for each in shown if _tagged(each.cell, "parameters")]
+    values = text_values("\n".join(parameters))
+    saved = [saved_files(each.cell.source, values, book.root / "figures") for each in shown]
+    pictures = {}
+    for each, files in zip(shown, saved, strict=True):
+        drawn = [stem for stem in files if any(path.suffix == ".png" for path in files[stem])]
+        for stem, picture in zip(reversed(drawn), reversed(each.pictures), strict=False):
+            pictures[stem] = (each, picture)
+    for each, files in zip(shown, saved, strict=True):
+        for stem in [stem for stem in files if stem not in lesson.saved]:
+            home, picture = pictures.get(stem, (each, ""))
+            links = " ".join(book.download(path, FORMATS[path.suffix]) for path in files[stem])
+            words = escape(title(stem, home.cell.source, home.heading))
+            buttons = f'<p class="buttons"><span>{words}</span> {links}</p>'
             lesson.saved[stem] = Saved(picture, buttons)
-            cell.outputs.append(_html(buttons))
+            home.cell.outputs.append(_html(buttons))
 
 
 def _fold(cell: Any) -> None:
@@ -173,9 +174,12 @@ def write_lesson(book: Book, path: Path) -> Lesson:
     heading = re.match(r"# +(.*)", cells[0].source) if cells else None
     if not heading:
         raise BookError(f"{path.name} must begin with a title, such as '# A question?'")
-    lesson, shown = Lesson(path.stem, path.stem.split("-")[0], heading[1]), []
+    lesson = Lesson(path.stem, path.stem.split("-")[0], heading[1])
+    shown = []
+    section = lesson.title
     for k, cell in enumerate(cells):
         if cell.cell_type == "markdown":
+            section = [section, *re.findall(r"(?m)^##+ +(.*)", cell.source)][-1]
             cell.source = book.relink(cell.source, path)
         elif _tagged(cell, "sliders"):
             tags = ["solution"] * _tagged(cell, "solution")
@@ -183,10 +187,12 @@ def write_lesson(book: Book, path: Path) -> Lesson:
         elif cell.cell_type == "code":
             if _tagged(cell, "motion"):
                 _set_in_motion(book, path, cells, cell)
-            shown.append((cell, _show_outputs(book, path, cell, f"{lesson.name}-{k}")))
-            if _tagged(cell, "hide-input"):
-                _fold(cell)
+            pictures = _show_outputs(book, path, cell, f"{lesson.name}-{k}")
+            shown.append(Shown(cell, section, pictures))
     _offer_files(book, lesson, shown)
+    for each in shown:
+        if _tagged(each.cell, "hide-input"):
+            _fold(each.cell)
     buttons = f"{book.download(path, 'Notebook')} {book.binder(path)}"
     top = f'# {lesson.heading}\n\n<p class="buttons">{buttons}</p>\n'
     cells[0].source = top + cells[0].source[heading.end() :]
