@@ -222,6 +222,17 @@ def test_the_shop_in_motion_starts_from_the_lessons_parameters(book):
         page_of(book, motion)
 
 
+@pytest.mark.parametrize(
+    ("repository", "source"), [("", "."), ("a/b", "git+https://github.com/a/b")]
+)
+def test_a_lessons_download_says_how_to_install_our_psq(tmp_path, repository, source):
+    book = Book(ROOT, tmp_path / "source", repository)
+    write_lesson(book, book.lessons[0])
+    top = nbformat.read(book.source / book.lessons[0].name, 4).cells[0].source
+    assert f"`pip install {source}`" in top
+    assert "pip install psq" not in top
+
+
 def test_a_stored_error_is_refused(book):
     error = new_output("error", ename="NameError", evalue="x", traceback=[])
     with pytest.raises(BookError, match=r"12-new\.ipynb is stored with a NameError"):

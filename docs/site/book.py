@@ -77,6 +77,17 @@ class Book:
         address = f"https://mybinder.org/v2/gh/{self.repository}/HEAD?labpath={path}"
         return button("Run on Binder", address, "rocket")
 
+    def installing(self) -> str:
+        """Return a paragraph on how to get the psq that a downloaded lesson imports."""
+        how = "run `pip install .` in a clone of the project"
+        if self.repository:
+            how = f"run `pip install git+https://github.com/{self.repository}`"
+        return (
+            "{.installing .no-search}\n"
+            f"To run the notebook, [install our `psq`](readme.md) first: {how}. "
+            "The package of that name on PyPI is someone else's."
+        )
+
     def relink(self, text: str, origin: Path) -> str:
         """Return Markdown from the file `origin`, with its links leading into the book."""
 

@@ -194,7 +194,7 @@ def write_lesson(book: Book, path: Path) -> Lesson:
         if _tagged(each.cell, "hide-input"):
             _fold(each.cell)
     buttons = f"{book.download(path, 'Notebook')} {book.binder(path)}"
-    top = f'# {lesson.heading}\n\n<p class="buttons">{buttons}</p>\n'
+    top = f'# {lesson.heading}\n\n<p class="buttons">{buttons}</p>\n\n{book.installing()}\n'
     cells[0].source = top + cells[0].source[heading.end() :]
     notebook.cells = _fold_solutions(cells)
     notebook.metadata = {"language_info": {"name": "python"}}
