@@ -104,6 +104,12 @@ def test_links_lead_into_the_book_and_code_is_left_alone(book):
     )
 
 
+def test_an_address_of_the_explorer_becomes_a_link(book):
+    others = "[`explore.html?n=1`](#top) `explore.html`\n```\n`explore.html?n=2`\n```"
+    text = book.relink(f"`explore.html?lam=9.5&n=3` {others}", book.root / "docs" / "page.md")
+    assert text == f'<a href="explore.html?lam=9.5&amp;n=3">`explore.html?lam=9.5&n=3`</a> {others}'
+
+
 def test_a_link_to_source_leads_to_the_repository_where_it_is_known(project, tmp_path):
     book = Book(project, tmp_path / "source", "a/b")
     text = book.relink("[d](../psq/model.py#L3) [e](../.binder)", project / "docs" / "page.md")

@@ -35,6 +35,14 @@ def button(text: str, address: str, icon: str, more: str = "") -> str:
     return f'<a class="button" href="{escape(address)}"{more}>{mark} {escape(text)}</a>'
 
 
+def _explorer_link(code: re.Match[str]) -> str:
+    """Return code such as `explore.html?lam=9` as a link, which it can be only in the book."""
+    address = re.fullmatch(r"`(explore\.html\?[\w.&=-]+)`", code[0])
+    if not address or code.string.startswith("](", code.end()):
+        return code[0]
+    return f'<a href="{escape(address[1])}">{code[0]}</a>'
+
+
 class Book:
     """A folder of pages for Sphinx, and one of files that go into the book as they are."""
 
@@ -93,7 +101,7 @@ class Book:
 
         def replace(found: re.Match[str]) -> str:
             if not found["target"]:
-                return found[0]
+                return _explorer_link(found)
             path = (origin.parent / unquote(found["target"])).resolve()
             link = f"{origin.relative_to(self.root)} links to {found['target']}"
             if not (path.exists() and path.is_relative_to(self.root)):

@@ -199,6 +199,15 @@ def test_a_download_saves_its_file_and_leaves_the_page(page, site, served, from_
             assert page.url == f"{book}{name}.html"
 
 
+def test_the_class_page_links_to_its_shops_and_to_its_exercises(page, site):
+    page.goto((site / "teaching.html").as_uri())
+    assert page.locator("article a[href*='.html#exercise-']").count() >= 10
+    page.locator("article a[href='explore.html?theta=0&n=3']").click()
+    expect(page.locator(".psq-words")).to_contain_text(
+        f"{60 * psq.solve(psq.Shop(), 3, 0).W:.1f} minutes"
+    )
+
+
 def test_a_table_is_light_on_dark_in_the_dark(page, site):
     page.emulate_media(color_scheme="dark")
     page.goto((site / "03-best-capacity.html").as_uri())
