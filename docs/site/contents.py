@@ -15,7 +15,14 @@ from psq.display import explorer
 PARTS = {
     "Try and check": ["explore", "scorecard", "downloads"],
     "Your own shop": ["readme", "scenarios", "day", "commands", "python"],
-    "Teach and build on it": ["teaching", "explorer", "publishing", "method", "performance"],
+    "Teach and build on it": [
+        "teaching",
+        "extending",
+        "explorer",
+        "publishing",
+        "method",
+        "performance",
+    ],
 }
 SHORT = {"readme": "Install and run", "explore": "The live explorer"}
 WIDE = "---\nhtml_theme.sidebar_secondary.remove: true\n---\n"
