@@ -292,12 +292,13 @@ def test_the_workflow_fits_the_schema_that_a_misspelt_one_fails(tmp_path):
 
 def test_the_workflow_tests_before_it_publishes():
     jobs = yaml.safe_load(WORKFLOW.read_bytes())["jobs"]
-    test, site = (step for step in jobs["build"]["steps"] if "run" in step)
-    assert (test["run"], site["run"], jobs["publish"]["needs"]) == (
-        "make test",
-        "make site",
-        "build",
-    )
+    steps = [step for step in jobs["build"]["steps"] if "run" in step]
+    assert [step["run"] for step in steps] == ["make test", "make test-browser", "make site"]
+    assert jobs["publish"]["needs"] == "build"
+    _, scripts, site = steps
+    chosen = scripts["env"]["PYTEST_ADDOPTS"].removeprefix("-k ")
+    files = {path.name for path in (ROOT / "tests" / "browser").glob(f"*{chosen}")}
+    assert files >= {"test_explorer_numbers.py", "test_motion_numbers.py"}
     address = site["env"]["REPOSITORY"].replace("${{ github.server_url }}", "https://github.com")
     assert github(address.replace("${{ github.repository }}", "a/b")) == "a/b"
 

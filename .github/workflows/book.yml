@@ -23,6 +23,10 @@ jobs:
           cache: pip
           cache-dependency-path: constraints.txt
       - run: make test # it needs no history, so a ZIP, a template or a squashed fork passes too
+      # The book's scripts compute for themselves. These tests hold them to psq, in the runner's browser.
+      - run: make test-browser
+        env:
+          PYTEST_ADDOPTS: -k _numbers.py
       - run: make site
         env:
           REPOSITORY: ${{ github.server_url }}/${{ github.repository }}

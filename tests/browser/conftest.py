@@ -21,6 +21,10 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 LAPTOP = {"width": 1366, "height": 700}
 PHONE = {"viewport": {"width": 390, "height": 660}, "has_touch": True, "is_mobile": True}
 SIDEWAYS = PHONE | {"viewport": {"width": 640, "height": 360}}
+SEEDED = """{
+  let x = 1; // a Lehmer generator, so that a run is the same each time
+  Math.random = () => (x = (48271 * x) % 2147483647) / 2147483647;
+}"""
 expect.set_options(timeout=60_000)
 
 
