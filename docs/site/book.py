@@ -93,7 +93,7 @@ class Book:
         return (
             "{.installing .no-search}\n"
             f"To run the notebook, [install our `psq`](readme.md) first: {how}. "
-            "The package of that name on PyPI is someone else's."
+            "The `psq` on PyPI is someone else's."
         )
 
     def relink(self, text: str, origin: Path) -> str:

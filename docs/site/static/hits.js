@@ -53,9 +53,10 @@
   document.addEventListener("DOMContentLoaded", () => {
     const query = new URLSearchParams(location.search).get("highlight");
     if (!query) return;
-    const article = document.querySelector("article"), words = Passages.words(query), terms = Passages.terms(query);
+    const article = document.querySelector("article"), terms = Passages.terms(query);
+    const isPhrase = Passages.words(query).length > 1;
     const passages = Passages.find(article, query).map(({ passage }) => passage), [best] = passages;
-    if (best && words.length > 1) mark(passages.flatMap(textNodes), words.filter((word) => !stopwords.has(word)));
+    if (best && isPhrase) mark(passages.flatMap(textNodes), terms);
     else markEverywhere(article, terms, best ? [] : lackingTerms(article, terms));
     best?.classList.add("found");
 
