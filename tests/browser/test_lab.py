@@ -2,7 +2,6 @@
 
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 import psq
@@ -143,11 +142,7 @@ def test_a_live_picture_keeps_what_is_typed_and_keeps_up(run_notebook):
     expect(box(page, "gamma")).to_have_value("50")
 
 
-@pytest.mark.parametrize(
-    ("name", "rate"), [("01-model.ipynb", "gamma"), ("03-best-capacity.ipynb", "c")]
-)
-def test_a_lessons_sliders(run_notebook, name, rate):
-    page = run_notebook(name)
+def assert_sliders_redraw(page, rate):
     scroll_to(page, "Live(")
     picture = page.locator(".widget-vbox img")
     expect(picture).to_be_visible()
@@ -157,8 +152,7 @@ def test_a_lessons_sliders(run_notebook, name, rate):
     expect(picture).to_be_visible()
 
 
-def test_the_shop_moves_in_place_of_its_still(run_notebook):
-    page = run_notebook("01-model.ipynb")
+def assert_the_shop_moves_in_place_of_its_still(page):
     scroll_to(page, "Motion(")
     news = page.locator(".psq-news")
     expect(news).to_contain_text("The shop opens")
@@ -170,11 +164,21 @@ def test_the_shop_moves_in_place_of_its_still(run_notebook):
     expect(news).to_contain_text("Hours since opening")
 
 
-def test_running_all_cells_gives_no_solution_away(run_notebook):
-    page = run_notebook("01-model.ipynb")
+def assert_no_solution_is_given_away(page):
     scroll_to(page, "### Exercise 1")
     expect(page.get_by_role("heading", name="Exercise 2")).to_be_visible()
     answer = page.get_by_text("Only the knife helps").last
     expect(answer).to_be_hidden()
     page.get_by_role("button", name=re.compile(r"\d+ cells? hidden")).first.click()
     expect(answer).to_be_visible()
+
+
+def test_lesson_01_after_running_all_cells(run_notebook):
+    page = run_notebook("01-model.ipynb")  # once, since it is the slow part
+    assert_sliders_redraw(page, "gamma")
+    assert_no_solution_is_given_away(page)
+    assert_the_shop_moves_in_place_of_its_still(page)
+
+
+def test_lesson_03s_sliders(run_notebook):
+    assert_sliders_redraw(run_notebook("03-best-capacity.ipynb"), "c")
