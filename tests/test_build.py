@@ -328,8 +328,9 @@ def test_a_users_notebook_is_not_overwritten(checkout):
         ("results-0.1.json", "--set=lam=7"),
         ("results-v2.json", f"--scenario={ROOT / 'tests/data/scenario-v2.yml'}"),
         ("results-0.2.json", f"--scenario={ROOT / 'tests/data/scenario-0.2.yml'}"),
+        ("results-0.3.json", f"--scenario={ROOT / 'tests/data/scenario-0.3.yml'}"),
     ],
-    ids=["3b1fcec", "bafb8b3", "7b5c297"],
+    ids=["3b1fcec", "bafb8b3", "7b5c297", "0e3c15e"],
 )
 @pytest.mark.replay
 def test_results_of_an_earlier_release_are_rebuilt_in_place(checkout, sample, shop):
@@ -351,7 +352,7 @@ def test_results_of_an_earlier_release_are_rebuilt_in_place(checkout, sample, sh
 
     checkout.list("03-b: {}")
     assert checkout.psq("--out", "out", shop) == ["03-b"]
-    assert contents(out).keys() == {
+    assert contents(out).keys() - {".scenario"} == {
         "figures/03-b.txt",
         "notebooks/.lock",
         "notebooks/03-b.ipynb",

@@ -66,3 +66,9 @@ def test_a_lessons_own_parameters_keep_their_units():
 def test_nothing_is_guessed_from_a_readers_own_name():
     assert as_numbers(market_share="2,5") == (2.5,)
     assert axis_label("market_share") == "market_share"
+
+
+def test_the_map_names_every_part_of_the_package():
+    named = re.findall(r"`(\w+)/?`", (ROOT / "psq" / "README.md").read_text(encoding="utf-8"))
+    parts = [*ROOT.glob("psq/[!_]*.py"), *(path.parent for path in ROOT.glob("psq/*/__init__.py"))]
+    assert {part.stem for part in parts} <= set(named)

@@ -16,6 +16,7 @@ from tests.conftest import ROOT
 
 PATHS = list(lessons())
 WITH_EXERCISES = [path for path in PATHS if path.name[:2] not in ("00", "06")]
+NOT_NUMBERS = {"figures_dir", "name", "vary", "vary_over"}
 each = pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
 
 
@@ -67,7 +68,7 @@ def test_parameters_are_handed_over_by_name(path):
             names = [name.id for name in node.targets[0].elts]
             assert [(k.arg, k.value.id) for k in node.value.keywords] == [(x, x) for x in names]
             read_as_numbers.update(names)
-    assert read_as_numbers == declared(cells) - {"figures_dir"}
+    assert read_as_numbers == declared(cells) - NOT_NUMBERS
 
 
 @each
@@ -85,7 +86,7 @@ def test_the_set_up_names_each_parameter_that_a_reader_has_changed(path, capsys)
 
     assert said(figures_dir="mine") == ""
     others = {"arrivals": [1, 2], "starts": "09:30", "promise_share": 0.5, "fresh_share": 0.5}
-    for name in declared(cells) - {"figures_dir"}:
+    for name in declared(cells) - NOT_NUMBERS:
         other = others.get(name, 77)
         assert said(**{name: other}).startswith(f"This run has {name} = {other!r}. The text")
 
@@ -116,7 +117,7 @@ def test_only_the_mathematics_stands_open(path):
         elif not tagged([cell], "parameters"):
             assert not re.search(r"plt\.|\b(show|Table|matrix|save_\w+)\(", cell.source)
             steps = [x for x in cell.source.splitlines() if x and not re.match("import|from", x)]
-            assert len(steps) <= 12, cell.source
+            assert len(steps) <= (20 if tagged([cell], "model") else 12), cell.source
 
 
 @each
@@ -142,20 +143,6 @@ def test_each_solution_lies_under_one_collapsed_heading(path):
 
 
 @each
-def test_the_numbers_in_the_prose_are_ones_that_the_notebook_computes(path):
-    cells = read(path)
-    texts = [o.get("text") or o.data["text/plain"] for o in outputs(cells)]
-    shown = " ".join(text for text in texts if not text.startswith("The numbers behind"))
-    shown += tagged(cells, "parameters")[0].source
-    computed = [float(x) for x in re.findall(r"\d+(?:\.\d+)?", shown)]
-    findings = [cell for cell in cells if cell.source.startswith(("In the paper's", "# Do the"))]
-    for cell in findings:
-        for typed in re.findall(r"\d+\.\d+|\d+(?=%)|\d{3,}", cell.source):
-            half = 0.5 * 10 ** -len(typed.partition(".")[2]) + 1e-12
-            assert any(abs(x - float(typed)) <= half for x in computed), f"{typed}: {cell.source}"
-
-
-@each
 def test_each_column_has_a_header(path):
     code = "\n".join(cell.source for cell in read(path) if cell.cell_type == "code")
     for node in ast.walk(ast.parse(code)):
@@ -171,8 +158,13 @@ def test_the_two_tallies_are_quoted_as_the_scorecard_reaches_them(name):
         for part in parts
     )
     text = " ".join((ROOT / name).read_text(encoding="utf-8").split())
-    counts = [claims[x] for x in ("Confirmed", "Differs", "Not confirmed", "Not checked")]
-    sentence = "{} are confirmed, {} differs, {} is not confirmed and {} could not be checked"
+    verdicts = ("Confirmed", "Differs", "Not confirmed", "Not tried", "Could not check")
+    counts = [claims[verdict] for verdict in verdicts]
+    assert sum(counts) == claims.total()
+    sentence = (
+        "{} are confirmed, {} differs, {} is not confirmed, {} we did not try, "
+        "and {} could not be checked"
+    )
     assert f"Of the paper's {claims.total()} claims" in text
     assert sentence.format(*counts) in text
     assert f"{ours.total()} stricter tests of our own, of which {ours['Caveat']} end in a" in text

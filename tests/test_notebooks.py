@@ -11,6 +11,7 @@ import nbformat
 import pytest
 
 import psq
+from psq.build.kernels import Kernels
 from psq.build.sources import WRITERS
 from psq.scenario import Scenario
 from tests.conftest import ROOT, assert_close, contents, outside_make
@@ -70,6 +71,7 @@ def test_another_shop_gives_the_same_bytes_whatever_the_users_settings(tmp_path)
     assert_close(
         [list(map(float, row[1:])) for row in rows[1:]], psq.cost_table(shop, psq.Costs(), 6), 1e-9
     )
+    assert built["figures/best.csv"].split()[1].startswith(f"6,{best.theta:g},".encode())
     assert b"\nlam,10.45,,,,,,unstable\n" in built["figures/fig5.csv"]
     for name in (name for name in built if name.endswith(".ipynb")):
         cells = nbformat.reads(built[name].decode(), 4).cells
@@ -128,3 +130,36 @@ def test_a_simulated_day_has_no_exact_section_and_its_page_names_the_file(tmp_pa
     text = (tmp_path / "notebooks" / "11-a-real-day.ipynb").read_text(encoding="utf-8")
     assert "psq.day.optimize" not in text
     assert "“$1 [5496] or $2.yml”" in text
+
+
+def printed(notebook):
+    return "".join(o.get("text", "") for cell in notebook.cells for o in cell.get("outputs", []))
+
+
+def test_a_built_notebook_says_the_same_when_it_is_run_again(tmp_path):
+    settings = ["c=12", "kappa1=0.1", "theta=1", "fridge_size=4", "arrivals=8,4\n9,9"]
+    said = build(tmp_path, "--only=table2", *(f"--set={setting}" for setting in settings))
+    warned = [k for k, line in enumerate(said) if "arrivals was read as [8.4, 9.9]" in line]
+    assert warned[0] < said.index("[1/1] 04-best-preservation.ipynb") < warned[1]
+    assert said[-1].startswith("Best at theta = 1: n = 4,")
+    assert (tmp_path / "figures" / "best.csv").read_text().split()[1].startswith("4,1,")
+
+    text = (tmp_path / "notebooks" / "04-best-preservation.ipynb").read_text(encoding="utf-8")
+    first = printed(nbformat.reads(text, 4))
+    assert all(x in first for x in ("Left at the paper's", "Choosing the fridge", "was read as"))
+    assert printed(Kernels(timeout=120).run(text, {}, tmp_path)) == first
+
+
+def test_table_1_comes_from_the_formula_that_lesson_03_shows(tmp_path):
+    text = (ROOT / "notebooks" / "03-best-capacity.ipynb").read_text(encoding="utf-8")
+    assert text.count("kappa1 * n / (theta + kappa2)") == 1
+    edited = text.replace("kappa1 * n / (theta", "kappa1 * n**2 / (theta")
+    done = Kernels(timeout=120).run(edited, {}, tmp_path)
+    few, table1 = (
+        cell.outputs[-1].data["text/plain"] for cell in done.cells if cell.id in ("c07", "c12")
+    )
+    assert "12.743" in few
+    assert "12.743" in table1
+    assert "_*8.238*_" in table1
+    assert re.search("still use psq's.*notebook 12", printed(done))
+    assert "Table 1: 22 of 231" in printed(done)  # the rows n = 0 and n = 1

@@ -24,6 +24,7 @@ RELEASES = {
     "3b1fcec": {"10": "c09 c15 c20 c24"},
     "bafb8b3": {"10": "c08 c09 c18 c23 c28", "11": "c31 c33"},
     "7b5c297": {"10": "c08 c09 c18 c23 c28", "11": "c31 c33"},
+    "0e3c15e": {"10": "c08 c09 c18 c23 c28", "11": "c31"},
 }
 # What a student's scratch cell may leave behind, under every name that some notebook declares.
 STRAY = dict.fromkeys(Scenario().inputs, 3) | {"fresh_share": 0.5, "n": 1, "wage": 1, "seed": 9}

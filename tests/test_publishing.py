@@ -86,12 +86,14 @@ def test_the_front_page_takes_its_numbers_from_the_built_table(book):
 
 
 def test_the_front_page_counts_our_stricter_tests_apart(book):
-    rows = "| a | Confirmed |\n| b | **Not confirmed** |\n| c | Not checked |\n"
+    rows = "| a | Confirmed |\n| b | **Not confirmed** |\n| c | Not tried |\n"
+    rows = f"| Where | Verdict |\n{rows}| f | Could not check |\n| g | Could not check |\n"
     page = f"# Scorecard\n\n## Claims\n\n{rows}\n## Ours\n\n| d | **Caveat** |\n| e | Confirmed |\n"
     (book.root / "figures" / "scorecard.md").write_text(page)
     write_pages(book)
     front = " ".join((book.source / "index.md").read_text(encoding="utf-8").split())
-    assert "confirms 1 of the paper's 3 claims" in front
+    assert "Of the paper's 5 claims" in front
+    assert "1 are confirmed, 0 differs, 1 is not confirmed, 1 we did not try, and 2 could" in front
     assert "2 stricter tests of our own, of which 1 end" in front
 
 

@@ -107,6 +107,13 @@ def test_a_file_of_the_third_release_opens_whole():
     assert load_scenario(ROOT / "tests" / "data" / "scenario-0.2.yml") == meant
 
 
+def test_a_file_of_the_fourth_release_opens_whole():
+    shop = Shop(8.66666666667, servers=2, fresh_share=0.2)
+    day = {"arrivals": [0, 4.5, 9, 6], "period": 0.75, "starts": "11:15"}
+    meant = Scenario(shop, Costs(9, 0, 1.2, 0.05), n_max=8, theta=2 / 3, **day)
+    assert load_scenario(ROOT / "tests" / "data" / "scenario-0.3.yml") == meant
+
+
 SATURDAY = (3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0)
 
 

@@ -48,7 +48,7 @@ def _result(book: Book) -> dict[str, object]:
     thetas, G = table[0, 1:], table[1:, 1:]
     n, k = map(int, np.unravel_index(G.argmin(), G.shape))
     scorecard = (book.root / "figures" / "scorecard.md").read_text(encoding="utf-8")
-    verdict = r"(?m)\| \**(Confirmed|Differs|Caveat|Not checked|Not confirmed)\** \|$"
+    verdict = r"(?m)\| \**(?!Verdict)([A-Z][a-z ]+)\** \|$"
     claims, stricter = (re.findall(verdict, part) for part in scorecard.split("\n## ")[1:])
     return {
         "n": n,
@@ -60,7 +60,10 @@ def _result(book: Book) -> dict[str, object]:
         "cells": G.size,
         "claims": len(claims),
         "confirmed": claims.count("Confirmed"),
-        "unchecked": claims.count("Not checked"),
+        "differs": claims.count("Differs"),
+        "unconfirmed": claims.count("Not confirmed"),
+        "untried": claims.count("Not tried"),
+        "unchecked": claims.count("Could not check"),
         "stricter": len(stricter),
         "caveats": stricter.count("Caveat"),
     }

@@ -61,7 +61,8 @@ def stationary(rates: scipy.sparse.coo_array, factored: tuple[Any, Array] | None
     ahead, out = factored or _factored(rates)
     p: Array = np.eye(1, len(out))[0]
     for _ in range(1000):
-        p, before = ahead.solve(p * out), p
+        before = p
+        p = np.asarray(ahead.solve(p * out))
         p /= p.sum()
         if not (np.abs(p - before) > 1e-12 * p + 1e-300).any():
             if p.min() < 1e-290:  # a state that is left for good must get exactly 0
@@ -81,8 +82,8 @@ def cumulants(rates: scipy.sparse.coo_array, f: Array) -> tuple[float, float, fl
     pi = stationary(rates, (factors, out))
 
     def D(x: Array) -> Array:
-        h = factors.solve(x - pi @ x, trans="T")
-        return np.asarray(h - pi @ h, dtype=float)
+        h: Array = factors.solve(x - pi @ x, trans="T")
+        return h - float(pi @ h)
 
     g = f - pi @ f
     spread = g * D(g)

@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import product
 
 from psq.arrays import Array
 
@@ -38,7 +39,9 @@ class Table:
     ) -> None:
         self.header = [str(text) for text in header]
         self.rows = [[str(text) for text in row] for row in rows]
-        self.caption, self.bold, self.underlined = caption, set(bold), set(underlined)
+        self.caption = caption
+        self.bold = set(bold)
+        self.underlined = set(underlined)
         columns = zip(self.header, *self.rows, strict=True)
         self.wordy = [any(re.search("[a-z]{2}|=", text) for text in cells[1:]) for cells in columns]
 
@@ -91,11 +94,12 @@ class Table:
 
     def _fitting(self) -> str:
         """Return the LaTeX commands for the largest type, and gaps, with which this fits a page."""
-        for size, em in _SIZES.items():  # noqa: B007 (the last one serves if none fits)
-            padding = (PAGE - em * self._ems()) / (2 * len(self.header))
-            if padding >= 2:
+        gaps = 2 * (len(self.header) - 1)
+        for (size, em), padding in product(_SIZES.items(), (6, 3, 2)):
+            commands = size + rf"\setlength{{\tabcolsep}}{{{padding}pt}}"
+            if em * self._ems() + gaps * padding <= PAGE:
                 break
-        return size + rf"\setlength{{\tabcolsep}}{{{min(max(padding, 2), 6):.1f}pt}}"
+        return commands
 
     def latex(self) -> str:
         """Return a tabular that needs only the booktabs package, in type that fits an article."""
@@ -103,7 +107,7 @@ class Table:
         header, *body = (" & ".join(row) + r" \\" for row in rows)
         columns = "".join("l" if wordy else "r" for wordy in self.wordy)
         top = [f"% {line}" for line in self.caption.splitlines()]
-        top += [f"{{{self._fitting()}%", rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
+        top += [f"{{{self._fitting()}%", rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", r"\toprule"]
         return "\n".join([*top, header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}}", ""])
 
     def markdown(self) -> str:
