@@ -235,6 +235,14 @@ def test_a_shelf_that_seldom_runs_out_needs_a_long_run(shop, too_few, enough):
         assert float(str(warned.value).split()[-1][:-1]) == pytest.approx(enough, rel=0.03)
 
 
+def test_so_does_a_shelf_that_is_seldom_stocked_but_not_one_that_never_changes():
+    def needed(shop):
+        return enough_customers(shop, 5, all_times(shop, 0, None))
+
+    assert needed(Shop(lam=14, room=20)) > 1e6
+    assert needed(Shop(alpha=0)) == needed(Shop(fresh_share=1)) < 20_000
+
+
 def test_the_cumulants_of_a_chain_with_two_states():
     """They are the derivatives at 0 of the largest eigenvalue of Q + s·diag(f)."""
     a, b = 2, 5

@@ -72,19 +72,19 @@ def stationary(rates: scipy.sparse.coo_array, factored: tuple[Any, Array] | None
     raise ValueError("the rates are too far apart: the chain's steady state cannot be resolved")
 
 
-def cumulants(rates: scipy.sparse.coo_array, f: Array) -> tuple[float, float, float]:
+def cumulants(rates: scipy.sparse.coo_array, f: Array) -> tuple[Array, Array, Array]:
     """Return the mean, variance and third cumulant of ∫f over a long run, per unit of time.
 
-    With g = f − πf, and D(x) the h for which Qh = −(x − πx) and πh = 0, the last two are
-    2π(g·Dg) and 6π(g·D(g·Dg)).
+    f has a column for each quantity. With g = f − πf, and D(x) the h for which Qh = −(x − πx) and
+    πh = 0, the last two are 2π(g·Dg) and 6π(g·D(g·Dg)).
     """
     factors, out = _factored(rates)
     pi = stationary(rates, (factors, out))
 
     def D(x: Array) -> Array:
-        h: Array = factors.solve(x - pi @ x, trans="T")
-        return h - float(pi @ h)
+        h = factors.solve(x - pi @ x, trans="T")
+        return np.asarray(h - pi @ h)
 
     g = f - pi @ f
     spread = g * D(g)
-    return float(pi @ f), float(2 * pi @ spread), float(6 * pi @ (g * D(spread)))
+    return pi @ f, 2 * pi @ spread, 6 * pi @ (g * D(spread))

@@ -15,7 +15,7 @@ from psq.model import Shop
 
 MEMORIES = 400  # each of a run's 20 batches should be 20 times as long as the shop's memory
 SKEWNESS = 0.5  # the most that a run's mean may have
-NOISE = 0.1  # and its largest standard error, as a share of L
+NOISE = 0.1  # and its largest standard error, as a share of the mean
 MAX_SIZE = 10_000  # the states that a shop reaches, times its servers, up to which they are solved
 
 
@@ -52,10 +52,10 @@ def _with_the_same_means(shop: Shop, times: Mapping[str, Duration]) -> tuple[Sho
 
 @lru_cache(maxsize=64)  # a study runs one shop with many seeds
 def _by_skewness(shop: Shop, n: int, theta: float) -> float:
-    """Return the length at which a run's mean of L is neither skewed nor very noisy.
+    """Return the length at which a run's means of L and Sq are neither skewed nor very noisy.
 
     Where a shelf seldom runs out, and a long queue then follows, a short run has usually missed
-    that, and its batches do not show it. The chain does. If it is too large to ask, return 0.
+    that, and its batches do not show it. The chain does. If it is too large to solve, return 0.
     """
     top = shop.room or math.inf
     if shop.load < 1:  # past this, a queue is about e⁻¹⁶ times as likely as a short one
@@ -67,8 +67,11 @@ def _by_skewness(shop: Shop, n: int, theta: float) -> float:
     reached = scipy.sparse.csgraph.breadth_first_order(moves, 0, return_predecessors=False)
     if len(reached) * shop.servers > MAX_SIZE:
         return 0
-    L, variance, third = cumulants(moves[reached][:, reached].tocoo(), x.customers[reached] * 1.0)
-    return max(third**2 / variance**3 / SKEWNESS**2, variance / (NOISE * L) ** 2)
+    counts = np.column_stack([x.customers, x.shelf])[reached].astype(float)
+    mean, variance, third = cumulants(moves[reached][:, reached].tocoo(), counts)
+    lengths = [third**2 / variance**3 / SKEWNESS**2, variance / (NOISE * mean) ** 2]
+    varies = variance > 1e-15 * mean**2  # a shelf may be always empty, or always full
+    return float(np.max(lengths, where=varies, initial=0))
 
 
 def enough_customers(shop: Shop, n: int, times: Mapping[str, Duration]) -> float:
