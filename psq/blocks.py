@@ -32,16 +32,19 @@ def phases(n: int, level: int = 1) -> list[str]:
 def blocks(shop: Shop, n: int, theta: float) -> Blocks:
     """Return the blocks for capacity n. The shop need not be stable."""
     require_papers_model(shop, "Appendix 1's generator")
-    n, theta = whole("n", n, 0, MAX_N), number("theta", theta)
+    n = whole("n", n, 0, MAX_N)
+    theta = number("theta", theta)
     j = np.arange(1, n + 1)
 
     B0 = np.diag(np.full(n, shop.alpha), 1) + np.diag(j * theta, -1)
     B1 = shop.lam * np.eye(n + 1, n + 2, 1)
     B2 = np.zeros((n + 2, n + 1))
-    B2[0, 0], B2[j + 1, j - 1] = shop.delta, shop.beta
+    B2[0, 0] = shop.delta
+    B2[j + 1, j - 1] = shop.beta
     A0 = shop.lam * np.eye(n + 2)
     A1 = np.zeros((n + 2, n + 2))
-    A1[1, 0], A1[j + 1, j] = shop.gamma, (j - 1) * theta  # the PS in use does not spoil
+    A1[1, 0] = shop.gamma
+    A1[j + 1, j] = (j - 1) * theta  # the PS in use does not spoil
     A2 = np.hstack([np.zeros((n + 2, 1)), B2])
 
     B0 -= np.diag(B0.sum(axis=1) + shop.lam)

@@ -91,7 +91,8 @@ def sensitivity(scenario: "Scenario", *, progress: bool = False) -> dict[str, li
         except OverloadError:
             return Point(math.nan)
         if shop.is_larger:
-            best, smooth = nearby.optimum(shop, costs, start), math.nan
+            best = nearby.optimum(shop, costs, start)
+            smooth = math.nan
         else:
             best = optimize(shop, costs, thetas)
             smooth = _off_grid(shop, costs, best, thetas[-1])

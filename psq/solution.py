@@ -193,10 +193,12 @@ def solve(shop: Shop, n: int, theta: float) -> Solution:
     >>> print(f"{s.L:.3f} customers, for {60 * s.W:.1f} minutes each")
     1.577 customers, for 11.8 minutes each
     """
-    n, theta = check_capacity(shop, "n", n), number("theta", theta)
+    n = check_capacity(shop, "n", n)
+    theta = number("theta", theta)
     with np.errstate(all="ignore"):
         if shop.is_larger:
-            (m, p0), R = larger.steady_state(shop, n, theta), None
+            (m, p0) = larger.steady_state(shop, n, theta)
+            R = None
         else:
             m, p0, R = solver.steady_state(shop, n, theta)
             R.flags.writeable = False

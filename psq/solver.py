@@ -34,7 +34,8 @@ def _stocked(shop: Shop, spoil: Array, T: Array, inverse: Array) -> None:
     follow one from another.
     """
     lam, beta, n = shop.lam, shop.beta, spoil.shape[-1]
-    leave, diagonal = lam + beta + spoil, np.arange(n)
+    leave = lam + beta + spoil
+    diagonal = np.arange(n)
     T[..., diagonal, diagonal] = lam / leave
     spoils, leaves = spoil.T[..., None, None], leave.T[..., None, None]  # by phase, then by θ
     for j in range(n - 1, 0, -1):
@@ -51,7 +52,8 @@ def _stocked(shop: Shop, spoil: Array, T: Array, inverse: Array) -> None:
 
 def _unspoilt(shop: Shop, T: Array, inverse: Array) -> None:
     """Do the same for θ = 0, in n² steps for n³: each column is the first one, moved down."""
-    n, leave = T.shape[-1], shop.lam + shop.beta
+    n = T.shape[-1]
+    leave = shop.lam + shop.beta
     t, u = np.full(n, shop.lam / leave), np.full(n, leave / shop.beta)
     for k in range(1, n):
         t[k] = shop.beta * (t[:k] @ t[:k][::-1]) / leave
@@ -120,7 +122,8 @@ def steady_state(shop: Shop, n: int, theta: float) -> tuple[Means, Array, Array]
     p0 /= total
     busy /= total
 
-    stock, Ne = np.arange(n + 1.0), N.sum(axis=1)
+    stock = np.arange(n + 1.0)
+    Ne = N.sum(axis=1)
     using_ps = float(busy[2:].sum())
     Sq = float(p0 @ stock + busy[2:] @ stock[:-1])  # Eq. 10
     means = Means(
@@ -147,7 +150,9 @@ def every_capacity(shop: Shop, n_max: int, thetas: Array) -> Array:
     falls = _falls(shop, R, thetas)
     stock = np.arange(n_max + 1.0)
     reward = np.zeros((len(thetas), n_max + 2, 3))
-    reward[..., 0], reward[..., 1], reward[:, 2:, 2] = 1, N.sum(axis=2), stock[:-1]
+    reward[..., 0] = 1
+    reward[..., 1] = N.sum(axis=2)
+    reward[:, 2:, 2] = stock[:-1]
     tau = R[:, 1:] @ (N @ reward)  # gathered in busy periods, per unit of idle time
     tau[..., 0] += 1
     tau[..., 2] += stock

@@ -304,12 +304,12 @@ def test_11_a_second_place_pays_only_if_it_is_not_refilled_for_the_bin():
     assert 0 < more < two["left over"] - one["left over"]
 
 
-def test_teaching_the_shelf_at_noon():
-    plan, bare = (day.solve(Shop(), SATURDAY, x, 0.25).course(steps=1) for x in (PLAN, [0] * 10))
-    assert (
-        f"down to {plan.stock[4]:.1f} PS, but the shop holds {plan.customers[4]:.1f} customers, "
-        f"against {bare.customers[4]:.1f} with no shelf"
-    ) in TEACHING
+def test_teaching_quotes_the_stays_that_lesson_11_prints():
+    planned, bare = (day.solve(Shop(), SATURDAY, x, 0.25) for x in (PLAN, [0] * 10))
+    stays = f"stays {60 * planned.W:.1f} minutes", f"against {60 * bare.W:.1f} with no shelf"
+    lesson = (ROOT / "notebooks" / "11-a-real-day.ipynb").read_text(encoding="utf-8")
+    assert all(words in text for words in stays for text in (TEACHING, lesson))
+    assert planned.Sq[4] < 1  # the stock runs low in the rush
 
 
 def test_teaching_each_link_opens_a_stable_shop_on_the_sliders():

@@ -40,7 +40,9 @@ class Counter:
     spoils: Callable[[float], float]  # draws when a PS that is ready at a time will spoil
 
     def __init__(self, shop: Shop, tie: float, log: Log) -> None:
-        self.room, self.tie, self.log = shop.room, tie, log
+        self.room = shop.room
+        self.tie = tie
+        self.log = log
         self.now = 0.0
         self.free = [0.0] * shop.servers + [inf]  # when each server falls free, soonest first
         self.leaving: list[float] = []  # when each customer will, as a heap; only with a room
@@ -95,7 +97,8 @@ class Counter:
                 self._discard(now)
 
             # 2. Each idle server makes a PS, if there is a place. Whoever began last stops first.
-            idle, places = bisect(free, now + tie), self.target - len(shelf)
+            idle = bisect(free, now + tie)
+            places = self.target - len(shelf)
             makers = idle if idle < places else places
             while len(making) < makers:
                 making.append(self.ready(now))
@@ -132,7 +135,8 @@ class Counter:
         """Call the present time 0, so that a long run loses no digits."""
         for times in (self.free, self.leaving, self.making, self.shelf):
             times[:] = [time - self.now for time in times]
-        self.fresh_until, self.now = self.fresh_until - self.now, 0.0
+        self.fresh_until = self.fresh_until - self.now
+        self.now = 0.0
 
     def _inside(self, time: float) -> int:
         """Return how many customers an arrival finds in the shop."""

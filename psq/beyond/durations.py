@@ -65,7 +65,8 @@ def _sampler(law: Any) -> tuple[Draw, bool]:
     if hasattr(family, "xk"):
         values = family.xk + float(law.support()[0] - family.xk[0])
         return lambda rng, size: rng.choice(values, size, p=family.pk / family.pk.sum()), True
-    shapes, named = getattr(law, "args", ()), dict(getattr(law, "kwds", {}))
+    shapes = getattr(law, "args", ())
+    named = dict(getattr(law, "kwds", {}))
     loc = named.pop("loc", sum(shapes[family.numargs :]))
     plain = family(*shapes[: family.numargs], **named)
     return lambda rng, size: plain.rvs(size=size, random_state=rng) + float(loc), True
@@ -157,7 +158,8 @@ def shop_times(
     times = all_times(shop, theta, durations)
     rho = load(shop, times)
     if shop.room is None and 1 - rho < LEAST_SLACK:
-        service, gap = times["stage1"].mean + times["stage2"].mean, times["arrival"].mean
+        service = times["stage1"].mean + times["stage2"].mean
+        gap = times["arrival"].mean
         raise OverloadError(
             f"the shop is unstable: stage1 and stage2 take {service:.6g} on average and arrival "
             f"{gap:.6g}, a load of {rho:.6g}, which must be below 1. With servers = "

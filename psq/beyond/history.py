@@ -23,7 +23,8 @@ class Draws:
     def __init__(self, shop: Shop, times: Mapping[str, Duration], seed: int | list[int]) -> None:
         names = (*TIMES, "taste")
         self.streams = dict(zip(names, np.random.default_rng(seed).spawn(len(names)), strict=True))
-        self.fresh_share, self.times = shop.fresh_share, times
+        self.fresh_share = shop.fresh_share
+        self.times = times
 
     def some(self, key: str, size: int) -> Array:
         """Return so many draws of a time."""
@@ -66,9 +67,11 @@ def history(
     `shop` gives the servers, the room and the share who refuse a PS. It defaults to the paper's.
     """
     shop = shop or Shop()
-    draws, log = Draws(shop, times, seed), Log([], [], [], [], [])
+    draws = Draws(shop, times, seed)
+    log = Log([], [], [], [], [])
     tie = INSTANT * times["arrival"].mean if any(time.repeats for time in times.values()) else 0
-    counter, last_arrival = Counter(shop, tie, log), 0.0
+    counter = Counter(shop, tie, log)
+    last_arrival = 0.0
     counter.target = n
     counter.ready, counter.spoils = draws.after("prepare"), draws.after("shelf_life")
 
@@ -77,7 +80,8 @@ def history(
         clock = gaps.cumsum()
         if times["arrival"].repeats:  # put back what each addition rounded away
             clock += (gaps - np.diff(clock, prepend=0)).cumsum()
-        arrived, stock = last_arrival + clock, len(counter.shelf)
+        arrived = last_arrival + clock
+        stock = len(counter.shelf)
         counter.serve(draws.customers(arrived))
 
         left, lost, made, used, spoiled = map(np.array, log)

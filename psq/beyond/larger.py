@@ -150,9 +150,12 @@ def _solve(shop: Shop, n: int, theta: float, queue: Queue | None) -> tuple[Means
         Lq = p[first:] @ R @ N.sum(axis=1)
 
     full = x.customers == shop.room
-    admitted, finishing = shop.lam * p[~full].sum(), p @ (busy - x.stage1 - x.stage2)
+    admitted = shop.lam * p[~full].sum()
+    finishing = p @ (busy - x.stage1 - x.stage2)
     made = shop.alpha * p @ np.minimum(shop.servers - busy, n - x.shelf)
-    L, Sq, eta = Lq + p @ busy, p @ x.shelf, min(shop.beta * finishing / admitted, 1)
+    L = Lq + p @ busy
+    Sq = p @ x.shelf
+    eta = min(shop.beta * finishing / admitted, 1)
     means = L, Lq, Sq + finishing, Sq, made, eta, p[full].sum(), admitted
     return Means(*map(float, means)), p[: n + 1]
 

@@ -18,7 +18,8 @@ def first_passage(A0: Array, A1: Array, A2: Array) -> Array:
     """
     size = len(A1)
     step = np.linalg.solve(-A1, np.hstack([A0, A2]))
-    G, unreturned = np.zeros((size, size)), np.eye(size)
+    G = np.zeros((size, size))
+    unreturned = np.eye(size)
     for _ in range(64):
         step = step.clip(0)
         step /= step.sum(axis=1, keepdims=True)  # or rounding leaks mass, doubly each round

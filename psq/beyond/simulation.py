@@ -104,7 +104,8 @@ def batch_totals(
     plan = [(b, min(most, n - done)) for b, n in enumerate(batches) for done in range(0, n, most)]
     totals: list[ArrayLike] = [0.0] * len(batches)
     for k, found in enumerate(play([size for _, size in plan])):
-        batch, percent = plan[k][0], 100 * (k + 1) // len(plan)
+        batch = plan[k][0]
+        percent = 100 * (k + 1) // len(plan)
         totals[batch] = np.add(totals[batch], found)
         if events >= LONG_RUN and percent > 100 * k // len(plan):
             report(f"Simulating {what}: {percent}%", last=percent == 100)
@@ -282,7 +283,8 @@ def simulate_checked(
     arrived, lost, time, stayed, stocked, used, spoiled = totals[WARM_UP:].T
     if not time.any():
         raise ValueError(f"all {customers} customers found the room full: raise customers or room")
-    life, gap = times["shelf_life"].mean, times["arrival"].mean
+    life = times["shelf_life"].mean
+    gap = times["arrival"].mean
     rare = min(3 * memory(shop, n, times) / customers, 1)  # events come in bursts of one memory
     return Run(
         n=n,

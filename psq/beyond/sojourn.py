@@ -68,14 +68,17 @@ class Sojourn:
             raise ValueError(f"sojourn is offered for n up to {MAX_SOJOURN_N}, not {n}")
         _require_short_ladder(shop, n, theta)
         R, N = rate_matrices(shop, n, theta)
-        K, j = np.zeros_like(R), np.arange(n)
+        K = np.zeros_like(R)
+        j = np.arange(n)
         K[:, 1:-1] = shop.beta * R[:, 2:]
         K[:, 1] += shop.delta * R[:, 0]
         K[j + 2, j + 1] += j * theta
         K[j + 2, j + 2] = -(shop.beta + j * theta)
         K[:2, :2] = [[-shop.delta, shop.lam], [shop.gamma, shop.lam - shop.gamma]]
 
-        self._shop, self._K, self._start = shop, K, p0 @ N[1:]
+        self._shop = shop
+        self._K = K
+        self._start = p0 @ N[1:]
         self._step = 2.0 ** -math.ceil(math.log2(2 * np.abs(K).sum(axis=1).max()))
         self._ladder: list[Array] = []
 
@@ -187,7 +190,8 @@ class Sojourn:
         times = np.where(shares == 1, np.inf, 0)
         inside = (1 - shares < 1) & (shares < 1)
         if inside.any():
-            tail, high = 1 - shares[inside], self.mean()
+            tail = 1 - shares[inside]
+            high = self.mean()
             while self.sf(high) >= tail.min():
                 high *= 2
             times[inside] = find_root(lambda t, p: self.sf(t) - p, (0, high), args=(tail,)).x

@@ -152,7 +152,8 @@ def _values(entries: Iterable[Entry]) -> dict[str, object]:
                 raise ValueError(f"{name} is given twice, as {spelt[name]} and as {shown(key)}")
             if name == "servers" and _SEVERAL.search(str(text)):
                 raise ValueError(f"{_STAFF} {_WAY_ROUND}")
-            values[name], spelt[name] = text, shown(key)
+            values[name] = text
+            spelt[name] = shown(key)
             with warnings.catch_warnings(action="ignore"):  # the build says them in its own way
                 as_numbers(**values)  # checked here, where the line is known
         except ValueError as error:

@@ -44,7 +44,8 @@ def tidy(notebook: NotebookNode, beside: Collection[str]) -> bytes:
     def link(match: re.Match[str]) -> str:
         return match[0] if match[2] in beside else match[1]
 
-    kept, count = [], 0
+    kept = []
+    count = 0
     for cell in notebook.cells:
         for key in ("papermill", "execution", "trusted"):
             cell.metadata.pop(key, None)
@@ -54,11 +55,13 @@ def tidy(notebook: NotebookNode, beside: Collection[str]) -> bytes:
             continue  # it sets figures_dir. Without it, running this copy overwrites nothing.
         if cell.cell_type == "code":
             count += 1
-            cell.execution_count, cell.outputs = count, _outputs(cell.outputs, count)
+            cell.execution_count = count
+            cell.outputs = _outputs(cell.outputs, count)
         else:
             cell.source = LINK.sub(link, cell.source)
         kept.append(cell)
-    notebook.cells, notebook.metadata = kept, nbformat.from_dict(METADATA)
+    notebook.cells = kept
+    notebook.metadata = nbformat.from_dict(METADATA)
     return f"{nbformat.writes(notebook)}\n".encode()
 
 

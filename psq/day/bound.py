@@ -23,8 +23,10 @@ def best_rule(chain: Chain, costs: Costs) -> tuple[float, list[int]]:
     Runge and Kutta's classical method. It is stable for steps of up to 1.39 over the fastest rate.
     """
     day, makers, made = chain.day, chain.makers, chain.made
-    (rate, V), making = chain.prices(costs), chain.making(chain.n)
-    alone, one_more = chain.x.customers[makers] == 0, chain.x.shelf[made]
+    (rate, V) = chain.prices(costs)
+    making = chain.making(chain.n)
+    alone = chain.x.customers[makers] == 0
+    one_more = chain.x.shelf[made]
 
     def slope(V: Array) -> Array:
         change: Array = Q @ V
@@ -37,7 +39,8 @@ def best_rule(chain: Chain, costs: Costs) -> tuple[float, list[int]]:
         Q = chain.generator(arrivals, 0)
         events = -chain.generator(arrivals, chain.n).data.min() * day.period
         steps = math.ceil(max(events / 1.3, LEAST_STEPS / len(day.arrivals), 4))
-        h, target = day.period / steps, 0
+        h = day.period / steps
+        target = 0
         for _ in range(steps):
             a = slope(V)
             b = slope(V + h / 2 * a)

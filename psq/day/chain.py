@@ -34,7 +34,8 @@ def _poisson(mean: float) -> tuple[Array, Array]:
 
 def _series(P: scipy.sparse.sparray, v: Array, weights: Array) -> Array:
     """Return Σₖ weights[i, k] Pᵏv for each i, gathering a few terms at a time."""
-    total, terms = np.zeros((len(weights), len(v))), np.empty((16, len(v)))
+    total = np.zeros((len(weights), len(v)))
+    terms = np.empty((16, len(v)))
     for first in range(0, weights.shape[1], len(terms)):
         some = weights[:, first : first + len(terms)]
         for k in range(some.shape[1]):
@@ -56,15 +57,19 @@ class Chain:
         self.opening = np.eye(1, self.size)[0]
 
         # One pattern serves every period: the moves and the diagonal, row by row.
-        kept, number, states = reached[moves.row], reached.cumsum() - 1, np.arange(self.size)
+        kept = reached[moves.row]
+        number = reached.cumsum() - 1
+        states = np.arange(self.size)
         start = np.append(number[moves.row[kept]], states)
         order = np.argsort(start, kind="stable")
         start, end = start[order], np.append(number[moves.col[kept]], states)[order]
         rates = np.append(moves.data[kept], np.zeros(self.size))[order]
         arrives, makes = x.customers[end] > x.customers[start], x.shelf[end] > x.shelf[start]
         self._rows = np.searchsorted(start, np.arange(self.size + 1)).astype(np.int32)
-        self._end, self._diagonal = end.astype(np.int32), self._rows[1:] - 1
-        self._arrivals, self._others = rates * arrives, rates * ~(arrives | makes)
+        self._end = end.astype(np.int32)
+        self._diagonal = self._rows[1:] - 1
+        self._arrivals = rates * arrives
+        self._others = rates * ~(arrives | makes)
         self._makes = np.flatnonzero(makes)
         self.makers, self.made = start[makes], end[makes]  # a PS is made: the states before, after
 

@@ -79,9 +79,11 @@ def _best_target(p: Array, to_come: Callable[[int], Array], first: int, most: in
             stride //= 2
         else:
             stride = 2 * stride if rise > -TIE * least else 1
-            target, least = lower, least + min(rise, 0)
+            target = lower
+            least = least + min(rise, 0)
     while first <= target < most and p @ to_come(target + 1) < least * (1 - 2 * TIE):
-        target, least = target + 1, float(p @ to_come(target + 1))
+        target += 1
+        least = float(p @ to_come(target))
     return target
 
 

@@ -137,7 +137,8 @@ class Played(NamedTuple):
 
 def _arrivals(day: DayInput, draws: Draws, days: int, ends: Sequence[int]) -> tuple[Array, Any]:
     """Return the times of arrival, day after day, and how many fall in each spell of each day."""
-    rng, expected = draws.streams["arrival"], day.expected
+    rng = draws.streams["arrival"]
+    expected = day.expected
     which = np.repeat(np.arange(days), rng.poisson(expected[-1], days))
     place = expected[-1] * (np.sort(which + rng.random(len(which))) - which)  # in the day's trade
     spell = np.searchsorted(expected[list(ends[:-1])], place, "right")
@@ -154,7 +155,9 @@ def _make_by_clocks(counter: Counter, day: DayInput, draws: Draws) -> None:
     mean = day.length / draws.times["prepare"].mean
     size = int(mean + 9 * math.sqrt(mean) + 30)  # ticks that surely outlast the day
     ticks = draws.some("prepare", day.shop.servers * size).reshape(-1, size).cumsum(axis=1)
-    clocks, making, tie = ticks.tolist(), counter.making, counter.tie
+    clocks = ticks.tolist()
+    making = counter.making
+    tie = counter.tie
 
     def ready(now: float) -> float:
         for clock in clocks:
@@ -165,7 +168,8 @@ def _make_by_clocks(counter: Counter, day: DayInput, draws: Draws) -> None:
 
     counter.ready = ready
     if draws.times["shelf_life"].memoryless:  # each tick has its life, whatever the plan
-        every, lives = np.sort(ticks, None).tolist(), draws.some("shelf_life", ticks.size).tolist()
+        every = np.sort(ticks, None).tolist()
+        lives = draws.some("shelf_life", ticks.size).tolist()
         counter.spoils = lambda now: now + lives[bisect(every, now + tie)]
 
 
@@ -187,11 +191,13 @@ def play(day: DayInput, plan: Sequence[int], draws: Draws, days: int) -> Played:
     ends = [*changes(plan)[1:], len(plan)]
     spells = [(end * day.period, plan[end - 1]) for end in ends]
     arrived, counts = _arrivals(day, draws, days, ends)
-    customers, count = draws.customers(arrived), iter(counts.tolist())
+    customers = draws.customers(arrived)
+    count = iter(counts.tolist())
     fresh = draws.after("prepare"), draws.after("shelf_life")
     by_clocks = clock_ticks(day, draws.times) > 0
 
-    log, left_over = Log([], [], [], [], []), []
+    log = Log([], [], [], [], [])
+    left_over = []
     for _ in range(days):
         counter = Counter(day.shop, INSTANT * day.period, log)
         counter.ready, counter.spoils = fresh
@@ -209,7 +215,8 @@ def _by_period(day: DayInput, ups: Array, downs: Array) -> Array:
     """Return the integral over each period of a count that goes up and down at the given times."""
     periods = len(day.arrivals)
     when = np.minimum(np.append(ups, downs) / day.period, periods)
-    steps, k = np.repeat([1, -1], [len(ups), len(downs)]), when.astype(int)
+    steps = np.repeat([1, -1], [len(ups), len(downs)])
+    k = when.astype(int)
     at_end = np.bincount(k, steps, periods + 1).cumsum()
     return np.asarray(day.period * (at_end - np.bincount(k, steps * (when - k), periods + 1))[:-1])
 
@@ -232,7 +239,8 @@ def simulate_checked(
     day: DayInput, plan: tuple[int, ...], times: Mapping[str, Duration], days: int, seed: int
 ) -> Days:
     """Return the estimates for input that is already checked."""
-    draws, each = Draws(day.shop, times, seed), day_events(day, max(plan), times)
+    draws = Draws(day.shop, times, seed)
+    each = day_events(day, max(plan), times)
 
     def played(sizes: list[int]) -> Iterator[list[float]]:
         return (_totals(day, play(day, plan, draws, size)) for size in sizes)
@@ -247,7 +255,8 @@ def simulate_checked(
         raise ValueError(f"no customer came in {days} simulated days: raise days or arrivals")
     sizes = np.array(batches, dtype=float)
     means = tuple(ratio(column / day.period, sizes) for column in totals[:, 8:].T)
-    life, rare = times["shelf_life"].mean, 3 / days
+    life = times["shelf_life"].mean
+    rare = 3 / days
     shelves = rare * max(plan)  # the most PSs that such a day is taken to waste
     return Days(
         plan, 1 / life if life else math.inf, days,
@@ -311,7 +320,8 @@ def simulate(
     """
     day = day_input(shop, arrivals, 0, period)
     targets = check_plan(plan, len(day.arrivals))
-    days, seed = whole("days", days, BATCHES, MAX_EVENTS), whole("seed", seed)
+    days = whole("days", days, BATCHES, MAX_EVENTS)
+    seed = whole("seed", seed)
     if isinstance(durations, Mapping) and "arrival" in durations:
         raise ValueError("a day's durations has no key 'arrival': arrivals sets those times")
     times = all_times(shop, theta, durations)

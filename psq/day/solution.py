@@ -152,9 +152,11 @@ class Day:
         >>> day.course(steps=1).customers.round(2)
         array([0.  , 0.19, 3.13, 1.61])
         """
-        day, steps = self._day, whole("steps", steps, 1, 1000)
+        day = self._day
+        steps = whole("steps", steps, 1, 1000)
         chain = Chain(day, max(self.plan))
-        counts, p = np.array([chain.x.customers, chain.x.shelf], dtype=float), chain.opening
+        counts = np.array([chain.x.customers, chain.x.shelf], dtype=float)
+        p = chain.opening
         means = [counts @ p]
         for arrivals, target in zip(day.arrivals, self.plan, strict=True):
             for _ in range(steps):
@@ -213,7 +215,8 @@ def solve(
     finishing = np.minimum(x.customers, shop.servers) - x.stage1 - x.stage2
     full = x.customers == shop.room
     rates = np.array([x.customers, x.shelf, shop.beta * finishing, full, ~full])
-    p, gathered = chain.opening, np.empty((len(targets), len(rates)))
+    p = chain.opening
+    gathered = np.empty((len(targets), len(rates)))
     for k, target in enumerate(targets):
         p, stay = chain.forward(p, day.arrivals[k], target)
         gathered[k] = rates @ stay

@@ -58,7 +58,10 @@ class Trials:
     def __init__(
         self, day: DayInput, costs: Costs, times: Mapping[str, Duration], seed: int
     ) -> None:
-        self.day, self.costs, self.times, self.seed = day, costs, times, seed
+        self.day = day
+        self.costs = costs
+        self.times = times
+        self.seed = seed
         self.life = times["shelf_life"].mean
         self.edges = np.array([0, *_spells(day, self.life)])  # of the spells, in periods
         self.work = 0.0  # events played so far, each weighted by how long it takes

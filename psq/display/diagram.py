@@ -74,7 +74,8 @@ def _draw_arrow(ax: Axes, start: complex, end: complex, rate: str, bend: float) 
 
 def state_diagram(n: int, top: int = 3) -> Figure:
     """Draw the chain for a capacity n of at most 8: customers across, and stock upward."""
-    n, top = whole("n", n, 0, MAX_DRAWN_N), whole("top", top, 1, 8)
+    n = whole("n", n, 0, MAX_DRAWN_N)
+    top = whole("top", top, 1, 8)
     moves = arrows(n, top)
     width, height = LEVEL_GAP * top + 1.6, 1.15 * (n + 1) + 0.8
     figure, ax = plt.subplots(figsize=(max(7, width), 0.85 * height + 1.1))

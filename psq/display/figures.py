@@ -52,14 +52,16 @@ def label_ends(axes: Axes, gap: float) -> None:
     low, high = axes.get_ylim()
     named = [line for line in axes.lines if not str(line.get_label()).startswith("_")]
     ends = {str(line.get_label()): np.asarray(line.get_xydata())[-1] for line in named}
-    names, steps = sorted(ends, key=lambda name: ends[name][1]), gap * np.arange(len(ends))
+    names = sorted(ends, key=lambda name: ends[name][1])
+    steps = gap * np.arange(len(ends))
     wanted = np.array([(ends[name][1] - low) / (high - low) for name in names])
     heights = scipy.optimize.isotonic_regression(wanted - steps).x.clip(0, 1 - steps[-1]) + steps
     leader = {"arrowstyle": "-", "color": GREY, "lw": 0.5, "relpos": (0, 0.5), "shrinkA": 1}
     # A true line. The default is a flat curve, whose pixels turn on the last bit of its ends.
     leader["connectionstyle"] = "arc"
     for name, height in zip(names, heights, strict=True):
-        end, place = tuple(ends[name]), (1.04, height)
+        end = tuple(ends[name])
+        place = (1.04, height)
         axes.annotate(name, end, place, "data", "axes fraction", leader, size=9, va="center")
 
 

@@ -36,7 +36,8 @@ class Slider(anywidget.AnyWidget):
 
     @traitlets.validate("value")
     def _checked(self, proposal: Mapping[str, Any]) -> float:
-        control, value = self._control, proposal["value"]
+        control = self._control
+        value = proposal["value"]
         if control["whole"]:
             return whole(control["name"], value, 0, control["most"])
         if control["signed"] and value < 0:
@@ -67,7 +68,9 @@ class Live(widgets.VBox):  # type: ignore[misc]
     """
 
     def __init__(self, view: Callable[..., Figure], *, alt: str = "", **sliders: Any) -> None:
-        self.view, self.sliders, self._held = view, sliders, False
+        self.view = view
+        self.sliders = sliders
+        self._held = False
         self.picture = Picture(alt=alt or "The picture that the sliders redraw")
         self.words = widgets.HTML()
         left = widgets.VBox(list(sliders.values()), layout={"flex": "0 1 400px", "padding": "3px"})

@@ -44,7 +44,9 @@ class Motion(anywidget.AnyWidget):
 
     def __init__(self, shop: Shop, n: int, theta: float) -> None:
         require_papers_model(shop, "the shop in motion")
-        self.shop, self.n, self.theta = shop, whole("n", n, 0, MAX_DRAWN_N), number("theta", theta)
+        self.shop = shop
+        self.n = whole("n", n, 0, MAX_DRAWN_N)
+        self.theta = number("theta", theta)
         start = vars(shop) | {"n": self.n, "theta": self.theta, "speed": 0.5}
         setup = {"controls": CONTROLS, "start": start, "limits": {"slack": LEAST_SLACK}}
         super().__init__(_setup=setup)
@@ -64,14 +66,17 @@ def _play(shop: Shop, n: int, theta: float) -> list[tuple[int, str, int, float]]
     """Return the level, the phase, the arrivals so far and the running mean, after each event."""
     Q, states = generator(shop, n, theta, top=3)
     rows = dict(zip(states, Q.clip(0).tolist(), strict=True))
-    rng, path = random.Random(1), []
+    rng = random.Random(1)
+    path = []
     level, phase, arrivals, hours, customer_hours = 0, "0", 0, 0.0, 0.0
     for _ in range(STILL_EVENTS):
         like = min(level, 2)  # every higher level has the moves of level 2
         wait = rng.expovariate(sum(rows[like, phase]))
-        hours, customer_hours = hours + wait, customer_hours + level * wait
+        hours = hours + wait
+        customer_hours = customer_hours + level * wait
         ((to, phase),) = rng.choices(states, rows[like, phase])
-        level, arrivals = level + to - like, arrivals + (to > like)
+        level = level + to - like
+        arrivals = arrivals + (to > like)
         path.append((level, phase, arrivals, customer_hours / hours))
     return path
 
@@ -79,8 +84,10 @@ def _play(shop: Shop, n: int, theta: float) -> list[tuple[int, str, int, float]]
 def _draw_counter(ax: Axes, n: int, level: int, phase: str) -> None:
     tasks = {"0₁": "Full service, stage 1", "0₂": "Full service, stage 2"}
     task = tasks.get(phase, "Finishing a PS") if level else "No customer"
-    stock, seen = max(int(phase[0]) - (level > 0), 0), min(level, 8)
-    places, shelf = np.array([2.0, *-np.arange(seen)]), 4.4 + 0.8 * np.arange(n)
+    stock = max(int(phase[0]) - (level > 0), 0)
+    seen = min(level, 8)
+    places = np.array([2.0, *-np.arange(seen)])
+    shelf = 4.4 + 0.8 * np.arange(n)
     colours = [BLUE, *[GREY] * seen]
     ax.scatter(places, np.full(seen + 1, 1.05), 130, colours)
     ax.bar(places, 0.8, 0.6, color=colours)

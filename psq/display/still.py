@@ -33,7 +33,8 @@ class Snapshot:
 
 def snapshot(shop: Shop, costs: Costs, n: int, theta: float) -> Snapshot:
     """Solve the chosen shelf, and the capacities to a little past it and the best."""
-    chosen, best = solve(shop, n, theta), optimize(shop, costs, [theta], n_max=MAX_EXPLORED_N)
+    chosen = solve(shop, n, theta)
+    best = optimize(shop, costs, [theta], n_max=MAX_EXPLORED_N)
     G = cost_table(shop, costs, min(max(20, n + 5, best.n + 5), MAX_EXPLORED_N), [theta])
     return Snapshot(chosen, solve(shop, 0, theta), cost_parts(chosen, costs), G[:, 0], best)
 
@@ -115,7 +116,8 @@ def draw(view: Snapshot) -> Figure:
     split.set_xlim(0, 1.25 * max(amounts) or 1)
     split.spines.bottom.set_visible(False)
 
-    law, shades = 100 * joint_law(view.chosen, LEVELS), PowerNorm(0.5, 0)
+    law = 100 * joint_law(view.chosen, LEVELS)
+    shades = PowerNorm(0.5, 0)
     image = states.imshow(law, "Blues", shades, origin="lower", aspect="auto", interpolation="none")
     states.set(title="Share of time in each state (%)")
     states.set(xlabel="Customers i", ylabel="PSs in the shop j")

@@ -34,7 +34,8 @@ def carry_over(servers: int) -> CarryOver:
     """Test four main results of the paper, for n up to TOP_N and the θ of Table 1."""
     shop = Shop(lam=Shop().lam * servers, servers=servers)
     G = cost_table(shop, Costs(), TOP_N)
-    best_n, reduction = G.argmin(axis=0), saving(G.min(axis=0), G[0])
+    best_n = G.argmin(axis=0)
+    reduction = saving(G.min(axis=0), G[0])
     clearing = [
         _clearing_rate(replace(shop, alpha=alpha, beta=beta), theta)
         for alpha, beta, theta in [(15, 30, 0.25), (1, 300, 0), (200, 2, 5)]

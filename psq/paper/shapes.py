@@ -34,7 +34,8 @@ def has_shape(values: ArrayLike, shape: str) -> bool:
     That asks too that a line through them, evenly spaced, explains 95% of their variance.
     A curve with a gap has no shape: NaN, infinity, or no values at all, give False.
     """
-    x, trend = np.asarray(values, dtype=float), shape.removesuffix(" in a line")
+    x = np.asarray(values, dtype=float)
+    trend = shape.removesuffix(" in a line")
     if x.size == 0 or not np.isfinite(x).all() or not re.fullmatch(SHAPES[trend], steps(x)):
         return False
     return trend == shape or bool(np.corrcoef(np.arange(len(x)), x)[0, 1] ** 2 >= 0.95)

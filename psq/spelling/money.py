@@ -45,7 +45,8 @@ def require_one_currency(values: Mapping[str, object]) -> None:
     for name, value in values.items():
         for sign in CURRENCY.findall(value) if isinstance(value, str) else []:
             key = next(key for key in _MEANINGS if re.fullmatch(key, sign, re.IGNORECASE))
-            this, codes = f"{name} = {shown(value)}", set(_MEANINGS[key].split())
+            this = f"{name} = {shown(value)}"
+            codes = set(_MEANINGS[key].split())
             for other, others in seen:
                 if not codes & others:
                     both = f"{this} is" if other == this else f"{other} and {this} are"
