@@ -1,7 +1,9 @@
 """Reasons that a lesson gives in words alone. Each is switched off here, or else computed."""
 
 import re
+from types import SimpleNamespace
 
+import nbformat
 import numpy as np
 import pytest
 from scipy.integrate import quad, quad_vec
@@ -16,6 +18,7 @@ from tests.conftest import ROOT
 
 SATURDAY = [3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0]
 PLAN, EARLY_PLAN = [12] * 5 + [11, 8, 4, 1, 0], [14] + [16] * 4 + [15, 11, 8, 4, 1, 0]
+LESSON_12 = "12-your-own-model.ipynb"
 TEACHING = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
 
 
@@ -350,3 +353,36 @@ def test_teaching_link_3():
     assert all(on_its_slider(*setting) for setting in moved.items())
     assert f"From {cost()} an hour" in TEACHING
     assert " | ".join(cost(**{name: x}) for name, x in moved.items()) in TEACHING
+
+
+def lesson_12(*edits):
+    """Return the lesson's variables, from the cells up to its balance that are not slow."""
+    ids = ["parameters", "gather", "paper-model", "solve", "my-model", "balance"]
+    cells = {cell.id: cell for cell in nbformat.read(ROOT / "notebooks" / LESSON_12, 4).cells}
+    code = "\n".join(cells[name].source for name in ids).replace("my_model, example", "my_model, p")
+    for old, new in [("example.", "p."), *edits]:
+        assert old in code
+        code = code.replace(old, new)
+    variables = {}
+    exec(code, variables)
+    return SimpleNamespace(**variables)
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [
+        ("A1[making, making - 1] = (j - 1) * theta", "A1[making, making - 1] = 0"),
+        ("A1[making, j + 1]", "A1[making, 2]"),
+    ],
+)
+def test_12_the_balance_catches_what_the_limits_miss(slip):
+    right, wrong = lesson_12(), lesson_12(slip)
+    assert right.made == pytest.approx(right.sold + right.spoiled, rel=1e-10)
+    assert abs(wrong.made - wrong.sold - wrong.spoiled) > 0.01
+
+
+def test_12_finishing_costs_more_only_while_others_lie_ready():
+    only_if_empty = ("B1[j - 1, making] =", "B1[j - 1, making if j == 1 else j] =")
+    x = lesson_12(only_if_empty)
+    found = x.steady_state(x.my_model, x.p, 5, 0.25)
+    assert abs(found.L - solve(Shop(), 5, 0.25).L) < 1e-10

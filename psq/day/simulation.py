@@ -325,7 +325,6 @@ def simulate(
     if isinstance(durations, Mapping) and "arrival" in durations:
         raise ValueError("a day's durations has no key 'arrival': arrivals sets those times")
     times = all_times(shop, theta, durations)
-    warn_of_unused_theta(theta, times)
     each = day_events(day, max(targets), times) + len(targets)
     if each > MAX_DAY_EVENTS or each * days > MAX_EVENTS:
         raise ValueError(
@@ -333,4 +332,5 @@ def simulate(
             f"are {MAX_DAY_EVENTS:.0e} in a day and {MAX_EVENTS:.0e} in all: lower days or "
             "arrivals, or lengthen prepare or shelf_life"
         )
+    warn_of_unused_theta(theta, times)
     return simulate_checked(day, targets, times, days, seed)
