@@ -96,14 +96,15 @@ def _require_stable(blocks: Blocks) -> None:
     """Refuse a chain whose level does not drift down, in each set of phases that it can end in."""
     moves = blocks.A0 + blocks.A1 + blocks.A2
     np.fill_diagonal(moves, 0)
-    count, classes = scipy.sparse.csgraph.connected_components(moves > 0, connection="strong")
+    graph = scipy.sparse.csr_array(moves)
+    count, classes = scipy.sparse.csgraph.connected_components(graph, connection="strong")
     start, end = np.nonzero(moves)
     left = classes[start[classes[start] != classes[end]]]
     for closed in np.setdiff1d(np.arange(count), left):
         phases = np.flatnonzero(classes == closed)
-        pi = np.ones(1)
-        if len(phases) > 1:
-            pi = stationary(scipy.sparse.coo_array(moves[np.ix_(phases, phases)]))
+        balance = (moves - np.diag(moves.sum(axis=1)))[np.ix_(phases, phases)]
+        balance[:, 0] = 1  # one equation of πA = 0 gives way to πe = 1
+        pi = np.linalg.solve(balance.T, np.eye(len(phases))[0])
         up, down = (pi @ block[phases].sum(axis=1) for block in (blocks.A0, blocks.A2))
         if up >= down * (1 - ROUNDING):
             raise OverloadError(

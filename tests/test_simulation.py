@@ -33,7 +33,7 @@ def half_width(estimate):
 @pytest.mark.replay
 @pytest.mark.parametrize(
     ("shop", "customers", "names"),
-    [(Shop(), 20_000, NAMES), (LARGER, 4000, (*NAMES, "lost"))],
+    [(Shop(), 20_000, NAMES), (LARGER, 8000, (*NAMES, "lost"))],
     ids=["one server", "larger"],
 )
 def test_intervals_cover_the_exact_values_95_times_in_100(shop, customers, names):
