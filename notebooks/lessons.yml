@@ -13,4 +13,4 @@
 09-larger-shops: {n: 5, theta: 0.25, wage: 12}
 10-simulation: {n: 5, theta: 0.25, customers: 200000, seed: 1}
 11-a-real-day: {theta: 0.25, arrivals: [3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0]}
-12-your-own-model: {vary: lam, vary_over: [6, 7, 8, 9, 9.5], name: own}
+12-your-own-model: {vary: lam, vary_over: [6, 7, 8, 9, 9.5], vary_label: null, name: own}

@@ -16,7 +16,7 @@ from tests.conftest import ROOT
 
 PATHS = list(lessons())
 WITH_EXERCISES = [path for path in PATHS if path.name[:2] not in ("00", "06")]
-NOT_NUMBERS = {"figures_dir", "name", "vary", "vary_over"}
+NOT_NUMBERS = {"figures_dir", "name", "vary", "vary_over", "vary_label"}
 each = pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
 
 

@@ -73,6 +73,32 @@ def test_an_authors_copy_with_another_cost_and_a_sweep(clone):
         assert_best(clone / "build" / "sweep" / str(lam), psq.Shop(lam=lam), psq.Costs())
 
 
+def test_an_authors_model_that_is_unstable_with_no_shelf(clone):
+    """A crowd at n = 0 stands in for a model that only a shelf keeps stable."""
+    lesson = nbformat.read(clone / "notebooks" / "12-your-own-model.ipynb", 4)
+    cells = {cell.id: cell for cell in lesson.cells}
+    cells["my-model"].source = (
+        "def my_model(p, n, theta):\n"
+        "    return paper_model(p if n else changed(p, lam=20), n, theta)"
+    )
+    cells["parameters"].source += '\nn_max, vary_over, vary_label = 6, [8], "Crowd"'
+    results = lesson.cells.index(next(c for c in lesson.cells if "def digits" in c.source))
+    checks = lesson.cells.index(next(c for c in lesson.cells if "def cut_off_L" in c.source))
+    lesson.cells = (
+        lesson.cells[:checks] + lesson.cells[results : lesson.cells.index(cells["exercises"])]
+    )
+    nbformat.write(lesson, clone / "mine.ipynb")
+
+    run(clone, ".venv/bin/papermill mine.ipynb done.ipynb -p figures_dir out")
+    table = (clone / "out" / "own-table1.tex").read_text(encoding="utf-8")
+    assert "0" + r" & $\infty$" * 11 in table
+    assert "r" * 12 in table
+    assert {row["reduction"] for row in rows(clone / "out" / "own-fig3.csv")} == {""}
+    outputs = str([cell.get("outputs") for cell in nbformat.read(clone / "done.ipynb", 4).cells])
+    assert "no saving to show" in outputs
+    assert "Crowd" in outputs
+
+
 def test_a_handout_gives_nothing_away_and_each_student_has_a_key(clone):
     (roster,) = blocks("teaching.md", "csv")
     (clone / "roster.csv").write_text(roster.splitlines()[0])  # with no end to its last line

@@ -13,6 +13,7 @@ _LATEX = {ord(char): "\\" + char for char in "#$%&_{}"} | {
     ord("\\"): r"\textbackslash{}",
     ord("^"): r"\textasciicircum{}",
     ord("~"): r"\textasciitilde{}",
+    ord("∞"): r"$\infty$",
     **{ord(x): f"$\\{name}$" for x, name in zip("αβγδηθκλξρ", _GREEK.split(), strict=True)},
 }
 PAGE = 330  # points: the text of LaTeX's `article`, less a paragraph's indent
