@@ -39,6 +39,10 @@ def reference(name):
             yield shop, row.pop("n"), row.pop("theta"), row
 
 
+# The best plan known for examples/lunch-counter.yml: 1,294 ± 4, by an independent simulation.
+LUNCH_COUNTER_PLAN = [12, 2, 12, 12, 12, 12, 12, 8, 8, 4, 2, 0]
+
+
 def counters():
     """Return each row of counters.csv: a made-up day, a plan, and its simulated cost."""
     with open(ROOT / "tests" / "data" / "counters.csv", encoding="utf-8") as file:

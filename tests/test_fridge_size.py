@@ -16,7 +16,7 @@ from psq.origin import set_origin
 from psq.planning import needs_simulation, plan_day
 from psq.scenario import Scenario
 from psq.timetable import advice
-from tests.conftest import ROOT, assert_close
+from tests.conftest import LUNCH_COUNTER_PLAN, ROOT, assert_close
 
 TWO_DIPS = Scenario(Shop(7.5, 30, 10, 15, 20), Costs(kappa1=0.01), theta=0)
 TWO_SERVERS = Scenario(Shop(lam=16, servers=2), n_max=8, theta_step=0.25)
@@ -119,14 +119,13 @@ def test_in_python_too(size):
 
 @pytest.mark.replay
 def test_the_lunch_counter_is_within_three_per_cent_of_the_best_plan_known():
-    known = [12, 2, 12, 12, 12, 12, 12, 8, 8, 4, 2, 0]  # 1,294 ± 4, by an independent simulation
     x, _ = load(ROOT / "examples" / "lunch-counter.yml")
     answer = plan_day(x.shop, x.costs, x.arrivals, None, 3, x.period, fridge_size=x.fridge_size)
     assert max(answer.advised.best.n, answer.advised.single.n) == 12
     more = {"period": x.period, "seed": 7, "durations": {"shelf_life": 3}}
     ours, theirs = (
         psq.day.simulate(x.shop, x.arrivals, plan, **more).cost(x.costs)
-        for plan in (answer.advised.best.plan, known)
+        for plan in (answer.advised.best.plan, LUNCH_COUNTER_PLAN)
     )
     assert theirs.low < 1294 < theirs.high
     assert (ours - theirs).high < 0.03 * 1294

@@ -3,17 +3,19 @@
 import time
 import tracemalloc
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 from scipy.sparse.linalg import expm_multiply
 
 import psq
+from psq.build.scenario_file import load
 from psq.day.chain import Chain
 from psq.day.inputs import day_input
 from psq.display import Table
 from psq.planning import plan_day
 from tests.bench import COSTS, SHOP, at_most, seconds, shown, versus
-from tests.conftest import assert_close, counters
+from tests.conftest import LUNCH_COUNTER_PLAN, ROOT, assert_close, counters
 
 SATURDAY = [3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0]
 PLAN = [12, 12, 12, 12, 12, 11, 8, 4, 1, 0]
@@ -85,15 +87,21 @@ def more_periods():
 def by_simulation():
     """Each plan is priced beside the best one known, on the same fresh customers."""
     bar, _, canteen, _ = counters()
+    x, _ = load(ROOT / "examples" / "lunch-counter.yml")
+    lunch = SimpleNamespace(**vars(x), life=x.shelf_life, plan=LUNCH_COUNTER_PLAN)
     rows = []
     for name, known, parts in (
         ("coffee bar", bar, 1),
         ("coffee bar, by the minute", bar, 30),
         ("canteen", canteen, 1),
+        ("lunch counter", lunch, 1),
     ):
         arrivals, period = np.repeat(known.arrivals, parts) / parts, known.period / parts
         start = time.perf_counter()
-        answer = plan_day(known.shop, known.costs, arrivals, None, known.life, period)
+        size = getattr(known, "fridge_size", None)
+        answer = plan_day(
+            known.shop, known.costs, arrivals, None, known.life, period, fridge_size=size
+        )
         took = time.perf_counter() - start
         more = {"period": period, "days": 4000, "seed": 7, "durations": {"shelf_life": known.life}}
         ours, theirs = (
