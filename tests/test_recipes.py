@@ -100,7 +100,7 @@ def test_an_authors_model_that_is_unstable_with_no_shelf(clone):
 
 
 def test_a_handout_gives_nothing_away_and_each_student_has_a_key(clone):
-    (roster,) = blocks("teaching.md", "csv")
+    (roster,) = blocks("teaching.md", "text")
     (clone / "roster.csv").write_text(roster.splitlines()[0])  # with no end to its last line
     run(clone, *blocks("teaching.md", "sh"))
 
