@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad, quad_vec
 from scipy.linalg import expm
-from scipy.optimize import minimize_scalar
+from scipy.optimize import brentq, minimize_scalar
 from scipy.stats import erlang, gamma
 
 from psq import Costs, Shop, cost_table, day, optimize, simulate, solve
@@ -112,11 +112,43 @@ def test_05_a_very_fast_servers_shelf_is_mostly_full():
 
 
 def test_06_a_slow_server_seldom_fills_the_fifth_place():
-    def added_stock(alpha):
-        four, five = (solve(Shop(alpha=alpha), n, 0.25).Sq for n in (4, 5))
-        return five - four
+    (_, slow), (_, usual) = (last_place(Shop(alpha=alpha), 5) for alpha in (5, 15))
+    assert slow < 0.05 < 0.5 < usual
 
-    assert added_stock(5) < 0.05 < 0.5 < added_stock(15)
+
+def last_place(shop, n, theta=0.25):
+    """Return the waiting that the nth place saves, and the stock that it adds."""
+    without, with_it = solve(shop, n - 1, theta), solve(shop, n, theta)
+    return 3 * (without.L - with_it.L), with_it.Sq - without.Sq
+
+
+@pytest.mark.parametrize("quicker", [{"gamma": 17}, {"delta": 40}])
+def test_06_a_quicker_stage_acts_mainly_through_the_load(quicker):
+    load = Shop(**quicker).load
+    usual, _ = last_place(Shop(), 5)
+    both, _ = last_place(Shop(**quicker), 5)
+    load_alone, _ = last_place(Shop(lam=8 * load / 0.8), 5)
+    stage_alone, _ = last_place(Shop(lam=8 * 0.8 / load, **quicker), 5)
+    assert usual - load_alone > (usual - both) / 2 > usual - stage_alone
+
+
+def test_06_a_quick_server_needs_the_fifth_place_less_often():
+    def served_by_it(alpha):
+        return solve(Shop(alpha=alpha), 5, 0.25).eta - solve(Shop(alpha=alpha), 4, 0.25).eta
+
+    assert served_by_it(50) < served_by_it(25)
+    (saved, stock), (less, more) = (last_place(Shop(alpha=alpha), 5) for alpha in (25, 50))
+    assert saved - less > (0.05 + 1.5 * 0.25) * (more - stock) > 0
+
+
+def test_06_with_more_idle_time_a_sixth_place_saves_less_and_stands_fuller():
+    def making(alpha, beta):
+        return alpha * solve(Shop(alpha=alpha, beta=beta), 5, 0.25).p0.sum()
+
+    slowed = brentq(lambda alpha: making(alpha, 200) - making(15, 30), 1, 100)
+    real, cancelled = (last_place(Shop(alpha=alpha, beta=200), 6, 0.2) for alpha in (15, slowed))
+    assert real[0] < cancelled[0]
+    assert real[1] > cancelled[1]
 
 
 def test_06_no_finish_is_quick_enough_for_a_sixth_place():
@@ -359,8 +391,8 @@ def lesson_12(*edits):
     """Return the lesson's variables, from the cells up to its balance that are not slow."""
     ids = ["parameters", "gather", "paper-model", "solve", "my-model", "balance"]
     cells = {cell.id: cell for cell in nbformat.read(ROOT / "notebooks" / LESSON_12, 4).cells}
-    code = "\n".join(cells[name].source for name in ids).replace("my_model, example", "my_model, p")
-    for old, new in [("example.", "p."), *edits]:
+    code = "\n".join(cells[name].source for name in ids)
+    for old, new in [("changed(example,", "changed(p,"), *edits]:
         assert old in code
         code = code.replace(old, new)
     variables = {}
@@ -373,12 +405,14 @@ def lesson_12(*edits):
     [
         ("A1[making, making - 1] = (j - 1) * theta", "A1[making, making - 1] = 0"),
         ("A1[making, j + 1]", "A1[making, 2]"),
+        ("B1[j - 1, making]", "B1[j - 1, j]"),
+        ("A1[making, j + 1] = p.alpha", "A1[making, j + 1] = p.gamma"),
     ],
 )
 def test_12_the_balance_catches_what_the_limits_miss(slip):
     right, wrong = lesson_12(), lesson_12(slip)
-    assert right.made == pytest.approx(right.sold + right.spoiled, rel=1e-10)
-    assert abs(wrong.made - wrong.sold - wrong.spoiled) > 0.01
+    assert (right.made, right.begun) == pytest.approx((right.gone, right.ended), rel=1e-10)
+    assert max(abs(wrong.made - wrong.gone), abs(wrong.begun - wrong.ended)) > 0.01
 
 
 def test_12_finishing_costs_more_only_while_others_lie_ready():
