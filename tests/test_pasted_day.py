@@ -84,6 +84,8 @@ def test_what_would_be_misread_is_refused(tmp_path, pasted, why):
         ("3,9\n4,5\n5,2", [3.9, 4.5, 5.2], "decimal comma"),
         ("[8,4\n9,9]", [8.4, 9.9], "decimal comma"),
         ("[8, 4,\n9, 9]", [8, 4, 9, 9], "keep the counts alone"),
+        ("8, \n9, 120", [8, 9, 120], "keep the counts alone"),
+        ("[8, 9, 10,\n4, 120]", [8, 9, 10, 4, 120], "keep the counts alone"),
         ("4\t9\t13\n14\t12", [4, 9, 13, 14, 12], "read in order"),
         ("[4 9\n13 14]", [4, 9, 13, 14], "read in order"),
         ("4; 9;\n13", [4, 9, 13], "read in order"),

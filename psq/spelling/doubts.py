@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from psq.spelling.numbers import unquoted
 
@@ -14,9 +14,7 @@ _STARTS_EMPTY = re.compile(r'(\s*|\[ *)\t.*[\d"] *\t *[\d"]')
 
 def _has_hours(rows: list[list[str]]) -> bool:
     """Return whether these are two rows, or two columns, of which the first counts up as hours."""
-    if len({len(row) for row in rows}) != 1:
-        return False
-    for table in (rows, list(zip(*rows, strict=True))):
+    for table in (rows, list(zip_longest(*rows, fillvalue=""))):
         first = [int(x) if re.fullmatch("[0-9]{1,2}", x) else -1 for x in map(unquoted, table[0])]
         if len(table) == 2 and len(first) > 1 and set(pairwise(first)) <= _NEXT_HOURS:
             return True
@@ -28,7 +26,8 @@ def second_readings(typed: str, separator: str) -> Iterator[str]:
     by_commas = separator == ","
     lines = [line.strip(" \t[]();" + ("," if by_commas else "")) for line in typed.split("\n")]
     rows = [re.split(separator, line) for line in lines if line]
-    if _has_hours(rows) and not by_commas:
+    is_table = len({len(row) for row in rows}) == 1
+    if is_table and _has_hours(rows) and not by_commas:
         raise ValueError(
             "arrivals seems to hold the hours as well as the counts. Keep the counts alone, in one "
             "row or one column."
