@@ -111,11 +111,6 @@ def test_05_a_very_fast_servers_shelf_is_mostly_full():
     assert four.Sq - three.Sq == pytest.approx(1, abs=0.1)
 
 
-def test_06_a_slow_server_seldom_fills_the_fifth_place():
-    (_, slow), (_, usual) = (last_place(Shop(alpha=alpha), 5) for alpha in (5, 15))
-    assert slow < 0.05 < 0.5 < usual
-
-
 def last_place(shop, n, theta=0.25):
     """Return the waiting that the nth place saves, and the stock that it adds."""
     without, with_it = solve(shop, n - 1, theta), solve(shop, n, theta)
@@ -123,13 +118,18 @@ def last_place(shop, n, theta=0.25):
 
 
 @pytest.mark.parametrize("quicker", [{"gamma": 17}, {"delta": 40}])
-def test_06_a_quicker_stage_acts_mainly_through_the_load(quicker):
+def test_05_a_quicker_stage_acts_mainly_through_the_load(quicker):
     load = Shop(**quicker).load
     usual, _ = last_place(Shop(), 5)
     both, _ = last_place(Shop(**quicker), 5)
     load_alone, _ = last_place(Shop(lam=8 * load / 0.8), 5)
     stage_alone, _ = last_place(Shop(lam=8 * 0.8 / load, **quicker), 5)
     assert usual - load_alone > (usual - both) / 2 > usual - stage_alone
+
+
+def test_06_a_slow_server_seldom_fills_the_fifth_place():
+    (_, slow), (_, usual) = (last_place(Shop(alpha=alpha), 5) for alpha in (5, 15))
+    assert slow < 0.05 < 0.5 < usual
 
 
 def test_06_a_quick_server_needs_the_fifth_place_less_often():
