@@ -21,6 +21,7 @@ from docs.site.book import Book, github
 from docs.site.contents import write_pages
 from docs.site.lesson import write_lesson
 from docs.site.publish import install
+from psq.build import sources
 from psq.display.motion import Motion
 from tests.conftest import ROOT, contents
 from tests.test_project import PROJECT
@@ -59,14 +60,16 @@ def test_every_page_and_figure_is_in_the_book_and_no_readers_copy(project, tmp_p
     shutil.copy(project / "notebooks/01-model.ipynb", project / "notebooks/01-model copy.ipynb")
     (project / "docs" / "new.md").write_text("# New")
     write_pages(Book(project, tmp_path / "source"))
-    lessons = yaml.safe_load((ROOT / "notebooks" / "lessons.yml").read_bytes())
-    assert {path.stem for path in (tmp_path / "source").glob("*.ipynb")} == set(lessons)
+    assert {path.stem for path in (tmp_path / "source").glob("*.ipynb")} == set(sources.OURS)
     front = (tmp_path / "source" / "index.md").read_text(encoding="utf-8")
-    pages = {*lessons, "new", "scorecard", *(path.stem for path in ROOT.glob("docs/*.md"))}
+    pages = {*sources.OURS, "new", "scorecard", *(path.stem for path in ROOT.glob("docs/*.md"))}
     assert pages <= set(front.splitlines())
     figures = contents(project / "figures")
     del figures["scorecard.md"]
-    assert contents(tmp_path / "extra" / "files" / "figures") == figures
+    published = contents(tmp_path / "extra" / "files" / "figures")
+    assert published.items() <= figures.items()
+    if sources.listed() == sources.lessons():  # what a reader's notebook saves is left out
+        assert published == figures
     downloads = (tmp_path / "source" / "downloads.md").read_text(encoding="utf-8")
     titles = re.findall("<span>(.*?)</span>", downloads)
     assert {"Fig. 2: the cost curves", "The break-even wage"} <= set(titles)

@@ -7,6 +7,7 @@ import pytest
 from psq import Costs, Shop
 from psq.build.cli import main
 from psq.build.scenario_file import load
+from psq.build.sources import lessons
 from psq.origin import Origin
 from psq.scenario import ALL_KEYS, Scenario, read_inputs, read_scenario
 from tests.conftest import ROOT, load_scenario
@@ -119,7 +120,7 @@ SATURDAY = (3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0)
 
 @pytest.mark.parametrize("lesson", ["03", "04", "05", "11"])
 def test_a_parameters_cell_pasted_whole(file, lesson):
-    path = min((ROOT / "notebooks").glob(f"{lesson}-*.ipynb"), key=lambda path: len(path.name))
+    (path,) = (path for path in lessons() if path.name.startswith(lesson))
     cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
     (cell,) = (cell for cell in cells if "parameters" in cell["metadata"].get("tags", []))
     text, meant = "".join(cell["source"]).replace("c = 3", "c = 4"), {}

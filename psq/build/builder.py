@@ -184,7 +184,8 @@ def build(
 
     todo = _fingerprints(lessons, [settings, names])
     with results.locked():
-        spared = [name for name in names if name not in chosen] if results.is_for(settings) else []
+        was_this_shop = results.is_for(settings)
+        spared = [name for name in names if name not in chosen] if was_this_shop else []
         results.require_unchanged(names, spared)
         if not force:
             todo = [(x, mark) for x, mark in todo if not results.is_current(x.path.name, mark)]
@@ -194,7 +195,8 @@ def build(
             _run_all(todo, names, scenario is None, publish, jobs or cores(), timeout)
             _say(f"Ran {len(todo)} of {len(names)} notebooks in {time.monotonic() - start:.0f} s.")
             if only and (gone := sorted(before - set(results.entries))):
-                _say(f"Removed the results of {', '.join(gone)}, which were another shop's.")
+                why = "are no longer in this build" if was_this_shop else "were another shop's"
+                _say(f"Removed the results of {', '.join(gone)}, which {why}.")
         else:
             _say(f"Up to date: {', '.join(only)}." if only else "Everything is up to date.")
     where = f"Tables and figures are in {results.figures}, notebooks in {results.notebooks}."

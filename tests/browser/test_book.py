@@ -10,17 +10,17 @@ from urllib.parse import unquote, urlencode, urlsplit
 from urllib.request import url2pathname
 
 import pytest
-import yaml
 from nbformat.v4 import new_markdown_cell, new_notebook
 from playwright.sync_api import expect
 
 import psq
 from docs.site import BookError
 from docs.site.publish import build
+from psq.build.sources import lessons
 from tests.browser.conftest import SIDEWAYS
 from tests.conftest import ROOT, contents
 
-LESSONS = list(yaml.safe_load((ROOT / "notebooks" / "lessons.yml").read_bytes()))
+LESSONS = [path.stem for path in lessons()]
 WIDE, PHONE = {"width": 1366, "height": 700}, {"width": 390, "height": 800}
 ANSWERS = "article details:not(.hide)"
 
