@@ -61,5 +61,5 @@ class Nearby:
             starts = [(start.n, self.thetas.tolist().index(start.theta))]
         if shop.room:  # a large, cold shelf and a small, plain one can then each have a dip
             starts += [(0, 0), (0, len(self.thetas) - 1)]
-        G = np.min([self._walk(shop, costs, n, first) for n, first in starts], axis=0)
-        return cheapest(G, self.thetas, self.n_max)
+        walks = np.array([self._walk(shop, costs, n, first) for n, first in starts])
+        return cheapest(walks.min(axis=0), self.thetas, self.n_max)

@@ -180,6 +180,8 @@ def test_a_picture_keeps_its_alt_text_and_offers_its_files(book):
 
 
 def test_a_files_name_may_come_from_a_parameter_and_a_cell_may_save_several(book):
+    shutil.rmtree(book.root / "figures")  # a reader's results may have these very names
+    (book.root / "figures").mkdir()
     for name in ("mine-fig2.png", "mine-fig3.png", "mine-fig3.csv", "mine-table1.tex", "top.csv"):
         (book.root / "figures" / name).touch()
     code = """# Draw Figs. 2 and 3

@@ -124,7 +124,7 @@ def test_our_own_tests_pass_with_it_listed(tmp_path):
     shutil.copytree(ROOT, clone, ignore=lambda at, _: NOT_SOURCE if Path(at) == ROOT else [])
     cell = new_code_cell("lam = -2", metadata={"tags": ["parameters"]})
     nbformat.write(new_notebook(cells=[cell]), clone / "notebooks" / "03-my.ipynb")
-    (clone / "figures" / "my.csv").write_text("a\n1\n")
+    (clone / "figures" / "mine-fig2.csv").write_text("a\n1\n")
     with open(clone / "notebooks" / "lessons.yml", "a", encoding="utf-8") as file:
         file.write("03-my: {}\n")
 

@@ -91,7 +91,7 @@ class Table:
         ]
         for i, j in self.bold:
             widths[i + 1][j] *= 1.15
-        return sum(max(column) for column in zip(*widths, strict=True))
+        return float(sum(max(column) for column in zip(*widths, strict=True)))
 
     def _fitting(self) -> str:
         """Return the LaTeX commands for the largest type, and gaps, with which this fits a page."""
