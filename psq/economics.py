@@ -52,9 +52,9 @@ def total_cost(
 def most_places(costs: Costs, theta: Any, budget: float) -> Any:
     """Return the largest n up to MAX_N whose fridge alone is within a budget, for each θ."""
     n = np.zeros_like(theta, dtype=int)
-    for bit in reversed(range(MAX_N.bit_length())):
-        more = np.minimum(n + 2**bit, MAX_N)
-        with np.errstate(over="ignore"):
+    with np.errstate(over="ignore"):
+        for bit in reversed(range(MAX_N.bit_length())):
+            more = np.minimum(n + 2**bit, MAX_N)
             n = np.where(fridge_price(costs, theta, more) <= budget, more, n)
     return n
 

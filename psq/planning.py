@@ -207,6 +207,15 @@ def plan_day(
     else:
         best = best or _exact_search(day, costs, fridge_size)
         found = _exactly(day, costs, best)
-    found |= {"_best": best, "fridge_size": fridge_size}
-    found["warning"] = getattr(arrivals, "warning", "")
-    return Answer(shop, costs, day.arrivals, day.period, day.theta, shelf_life, **found)
+    return Answer(
+        shop,
+        costs,
+        day.arrivals,
+        day.period,
+        day.theta,
+        shelf_life,
+        **found,
+        _best=best,
+        fridge_size=fridge_size,
+        warning=getattr(arrivals, "warning", ""),
+    )

@@ -197,7 +197,7 @@ def solve(shop: Shop, n: int, theta: float) -> Solution:
     theta = number("theta", theta)
     with np.errstate(all="ignore"):
         if shop.is_larger:
-            (m, p0) = larger.steady_state(shop, n, theta)
+            m, p0 = larger.steady_state(shop, n, theta)
             R = None
         else:
             m, p0, R = solver.steady_state(shop, n, theta)

@@ -135,7 +135,7 @@ class Counter:
         """Call the present time 0, so that a long run loses no digits."""
         for times in (self.free, self.leaving, self.making, self.shelf):
             times[:] = [time - self.now for time in times]
-        self.fresh_until = self.fresh_until - self.now
+        self.fresh_until -= self.now
         self.now = 0.0
 
     def _inside(self, time: float) -> int:

@@ -23,7 +23,7 @@ def best_rule(chain: Chain, costs: Costs) -> tuple[float, list[int]]:
     Runge and Kutta's classical method. It is stable for steps of up to 1.39 over the fastest rate.
     """
     day, makers, made = chain.day, chain.makers, chain.made
-    (rate, V) = chain.prices(costs)
+    rate, V = chain.prices(costs)
     making = chain.making(chain.n)
     alone = chain.x.customers[makers] == 0
     one_more = chain.x.shelf[made]

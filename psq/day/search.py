@@ -80,7 +80,7 @@ def _best_target(p: Array, to_come: Callable[[int], Array], first: int, most: in
         else:
             stride = 2 * stride if rise > -TIE * least else 1
             target = lower
-            least = least + min(rise, 0)
+            least += min(rise, 0)
     while first <= target < most and p @ to_come(target + 1) < least * (1 - 2 * TIE):
         target += 1
         least = float(p @ to_come(target))

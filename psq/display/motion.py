@@ -72,11 +72,11 @@ def _play(shop: Shop, n: int, theta: float) -> list[tuple[int, str, int, float]]
     for _ in range(STILL_EVENTS):
         like = min(level, 2)  # every higher level has the moves of level 2
         wait = rng.expovariate(sum(rows[like, phase]))
-        hours = hours + wait
-        customer_hours = customer_hours + level * wait
+        hours += wait
+        customer_hours += level * wait
         ((to, phase),) = rng.choices(states, rows[like, phase])
-        level = level + to - like
-        arrivals = arrivals + (to > like)
+        level += to - like
+        arrivals += to > like
         path.append((level, phase, arrivals, customer_hours / hours))
     return path
 

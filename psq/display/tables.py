@@ -95,10 +95,11 @@ class Table:
 
     def _fitting(self) -> str:
         """Return the LaTeX commands for the largest type, and gaps, with which this fits a page."""
+        ems = self._ems()
         gaps = 2 * (len(self.header) - 1)
         for (size, em), padding in product(_SIZES.items(), (6, 3, 2)):
             commands = size + rf"\setlength{{\tabcolsep}}{{{padding}pt}}"
-            if em * self._ems() + gaps * padding <= PAGE:
+            if em * ems + gaps * padding <= PAGE:
                 break
         return commands
 

@@ -27,14 +27,15 @@ def second_readings(typed: str, separator: str) -> Iterator[str]:
     lines = [line.strip(" \t[]();" + ("," if by_commas else "")) for line in typed.split("\n")]
     rows = [re.split(separator, line) for line in lines if line]
     is_table = len({len(row) for row in rows}) == 1
-    if is_table and _has_hours(rows) and not by_commas:
+    has_hours = _has_hours(rows)
+    if is_table and has_hours and not by_commas:
         raise ValueError(
             "arrivals seems to hold the hours as well as the counts. Keep the counts alone, in one "
             "row or one column."
         )
 
     is_wrapped = len(rows) > 1 and max(map(len, rows)) > 1
-    is_plain_list = by_commas and not re.search(r"\d,\d", typed) and not _has_hours(rows)
+    is_plain_list = by_commas and not re.search(r"\d,\d", typed) and not has_hours
     if is_wrapped and not is_plain_list:
         yield "Its lines were read in order. If they hold the hours too, keep the counts alone."
 
