@@ -1,5 +1,6 @@
 import csv
 import os
+import shutil
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -8,7 +9,9 @@ import pytest
 from hypothesis import settings
 
 import psq
+from psq.beyond import use_by
 from psq.build.scenario_file import load
+from psq.day import rules, tuning
 from psq.origin import set_origin
 
 ROOT = Path(__file__).parents[1]
@@ -22,6 +25,26 @@ settings.load_profile("seeded")
 def _no_scenario_outlives_its_test():
     yield
     set_origin(None)
+
+
+@pytest.fixture
+def brief(monkeypatch):
+    """Cut a simulated search, of a steady shop or of a day, to a second or two."""
+    for name in ("TO_SCAN", "TO_CHOOSE", "TO_REPORT"):
+        monkeypatch.setattr(use_by, name, getattr(use_by, name) // 10)
+    monkeypatch.setattr(tuning, "BUDGET", 400_000)
+    monkeypatch.setattr(rules, "TO_REPORT", 60_000)
+
+
+@pytest.fixture
+def project(tmp_path):
+    """A copy of the project, without .git, .venv, build/ and the caches."""
+    skipped = shutil.ignore_patterns(".git", ".venv", ".*_cache", ".hypothesis", "__pycache__")
+
+    def ignore(folder, names):
+        return {*skipped(folder, names), *(["build", "dist"] if folder == str(ROOT) else [])}
+
+    return shutil.copytree(str(ROOT), tmp_path / "project", ignore=ignore)
 
 
 def pytest_configure(config):

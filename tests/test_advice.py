@@ -198,12 +198,6 @@ def test_notebook_04_takes_a_day_of_minutes_though_it_is_not_told_the_period():
     assert Scenario(day.shop, shelf_life=day.shelf_life, arrivals=day.arrivals).overload is None
 
 
-@pytest.fixture
-def brief(monkeypatch):
-    for name in ("TO_SCAN", "TO_CHOOSE", "TO_REPORT"):
-        monkeypatch.setattr(use_by, name, getattr(use_by, name) // 10)
-
-
 def test_a_fixed_life_is_set_beside_no_exponential_one(brief):
     text = " ".join(recommended(Scenario(n_max=2, shelf_life=4)))
     assert not re.search("theta|other fridge|Choosing|Warning", text)

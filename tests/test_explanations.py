@@ -15,6 +15,7 @@ from psq import Costs, Shop, cost_table, day, optimize, simulate, solve
 from psq.blocks import blocks, generator
 from psq.display.explorer import RANGES
 from tests.conftest import ROOT
+from tests.test_paper import one_more_place
 
 SATURDAY = [3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0]
 PLAN, EARLY_PLAN = [12] * 5 + [11, 8, 4, 1, 0], [14] + [16] * 4 + [15, 11, 8, 4, 1, 0]
@@ -113,8 +114,8 @@ def test_05_a_very_fast_servers_shelf_is_mostly_full():
 
 def last_place(shop, n, theta=0.25):
     """Return the waiting that the nth place saves, and the stock that it adds."""
-    without, with_it = solve(shop, n - 1, theta), solve(shop, n, theta)
-    return 3 * (without.L - with_it.L), with_it.Sq - without.Sq
+    added = one_more_place(shop, Costs(), n - 1, theta)
+    return -added["waiting"], added["holding"] / Costs().h
 
 
 @pytest.mark.parametrize("quicker", [{"gamma": 17}, {"delta": 40}])

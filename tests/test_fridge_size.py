@@ -10,7 +10,6 @@ import pytest
 import psq
 from psq import Costs, Shop
 from psq.advice import steady_advice, wider_optimum
-from psq.beyond import use_by
 from psq.build.scenario_file import load
 from psq.origin import set_origin
 from psq.planning import needs_simulation, plan_day
@@ -59,9 +58,7 @@ def test_a_larger_shop_says_which_limit_stopped_its_search(size, stop, theta):
     assert f"stops at {stop}" in advised(replace(TWO_SERVERS, fridge_size=size, theta=theta))[0]
 
 
-def test_a_fixed_life_keeps_within_it(monkeypatch):
-    for name in ("TO_SCAN", "TO_CHOOSE", "TO_REPORT"):
-        monkeypatch.setattr(use_by, name, getattr(use_by, name) // 10)
+def test_a_fixed_life_keeps_within_it(brief):
     text, choice = advised(Scenario(shelf_life=4, fridge_size=3))
     assert (choice["n"], choice["theta"]) == (3, 0.25)
     assert choice["cost_low"] < choice["cost"] < choice["cost_high"]

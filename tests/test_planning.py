@@ -19,13 +19,6 @@ LUNCH = [4, 14, 6]
 SATURDAY = [3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0]
 
 
-@pytest.fixture
-def brief(monkeypatch):
-    """Cut a simulated search to a second or two."""
-    monkeypatch.setattr(tuning, "BUDGET", 400_000)
-    monkeypatch.setattr(rules, "TO_REPORT", 60_000)
-
-
 def advised(*day, **more):
     return timetable.advice(planning.plan_day(*day, **more))
 
@@ -234,7 +227,7 @@ def test_empty_periods_are_said_to_be_charged_only_if_they_are():
 
 
 @pytest.mark.parametrize("bare", [True, False])
-def test_a_period_that_was_meant_in_minutes_is_named_again(bare, monkeypatch):
+def test_a_period_that_was_meant_in_minutes_is_named_again(bare):
     set_origin(Origin(given=("period",), bare_period=bare))
     assert ("30 min" in advised(Shop(), Costs(), [4], 0.25, period=30)) == bare
 

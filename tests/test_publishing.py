@@ -30,17 +30,6 @@ WORKFLOW = ROOT / ".github" / "workflows" / "book.yml"
 
 
 @pytest.fixture
-def project(tmp_path):
-    """A copy of what the book is made from."""
-    skipped = shutil.ignore_patterns(".git", ".venv", ".*_cache", ".hypothesis", "__pycache__")
-
-    def ignore(folder, names):
-        return {*skipped(folder, names), *(["build", "dist"] if folder == str(ROOT) else [])}
-
-    return shutil.copytree(str(ROOT), tmp_path / "project", ignore=ignore)
-
-
-@pytest.fixture
 def book(project, tmp_path):
     return Book(project, tmp_path / "source")
 

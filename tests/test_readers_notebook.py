@@ -3,7 +3,6 @@
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import nbformat
 import pytest
@@ -14,7 +13,6 @@ from psq.build.lesson import read_readers
 from tests.checkout import Checkout, notebook
 from tests.conftest import ROOT
 
-NOT_SOURCE = [".venv", "build", "dist", ".mypy_cache"]
 OWN_VALUES = 'lam = 7  # λ\nslope = -2\nlabel = "Café"\nh = [1, None]'
 SHOWS = """import sys, mycost
 import matplotlib.pyplot as plt
@@ -118,18 +116,16 @@ def test_it_is_built_stored_and_held_to_its_outputs(tmp_path):
 
 
 @pytest.mark.replay
-def test_our_own_tests_pass_with_it_listed(tmp_path):
+def test_our_own_tests_pass_with_it_listed(project):
     """These are the tests that read notebooks/ or figures/ of the checkout."""
-    clone = tmp_path / "clone"
-    shutil.copytree(ROOT, clone, ignore=lambda at, _: NOT_SOURCE if Path(at) == ROOT else [])
     cell = new_code_cell("lam = -2", metadata={"tags": ["parameters"]})
-    nbformat.write(new_notebook(cells=[cell]), clone / "notebooks" / "03-my.ipynb")
-    (clone / "figures" / "mine-fig2.csv").write_text("a\n1\n")
-    with open(clone / "notebooks" / "lessons.yml", "a", encoding="utf-8") as file:
+    nbformat.write(new_notebook(cells=[cell]), project / "notebooks" / "03-my.ipynb")
+    (project / "figures" / "mine-fig2.csv").write_text("a\n1\n")
+    with open(project / "notebooks" / "lessons.yml", "a", encoding="utf-8") as file:
         file.write("03-my: {}\n")
 
     names = ["stored", "lessons", "prose", "saved", "publishing", "scenario_file", "project"]
     command = [sys.executable, "-m", "pytest", "-q", "-m", "not replay"]
     command += [f"tests/test_{name}.py" for name in names]
-    done = subprocess.run(command, cwd=clone, capture_output=True, text=True)
+    done = subprocess.run(command, cwd=project, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-3000:]
