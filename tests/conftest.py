@@ -1,6 +1,7 @@
 import csv
 import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -45,6 +46,17 @@ def project(tmp_path):
         return {*skipped(folder, names), *(["build", "dist"] if folder == str(ROOT) else [])}
 
     return shutil.copytree(str(ROOT), tmp_path / "project", ignore=ignore)
+
+
+@pytest.fixture(scope="module")
+def side_by_side(tmp_path_factory):
+    """Yield a function that starts a job for each item, on every core, and returns the futures."""
+    pool = ThreadPoolExecutor(os.cpu_count())
+    yield lambda job, items: {
+        name: pool.submit(job, item, tmp_path_factory.mktemp("play"))
+        for name, item in items.items()
+    }
+    pool.shutdown(cancel_futures=True)
 
 
 def pytest_configure(config):

@@ -329,8 +329,9 @@ def test_a_users_notebook_is_not_overwritten(checkout):
         ("results-v2.json", f"--scenario={ROOT / 'tests/data/scenario-v2.yml'}"),
         ("results-0.2.json", f"--scenario={ROOT / 'tests/data/scenario-0.2.yml'}"),
         ("results-0.3.json", f"--scenario={ROOT / 'tests/data/scenario-0.3.yml'}"),
+        ("results-0.4.json", f"--scenario={ROOT / 'tests/data/scenario-0.4.yml'}"),
     ],
-    ids=["3b1fcec", "bafb8b3", "7b5c297", "0e3c15e"],
+    ids=["3b1fcec", "bafb8b3", "7b5c297", "0e3c15e", "2c62ae7"],
 )
 @pytest.mark.replay
 def test_results_of_an_earlier_release_are_rebuilt_in_place(checkout, sample, shop):

@@ -115,6 +115,12 @@ def test_a_file_of_the_fourth_release_opens_whole():
     assert load_scenario(ROOT / "tests" / "data" / "scenario-0.3.yml") == meant
 
 
+def test_a_file_of_the_fifth_release_opens_whole():
+    day = {"arrivals": [2, 7.5, 9, 4], "starts": "07:30"}
+    meant = Scenario(Shop(5.625), Costs(5, d=1.1), n_max=6, theta=0.2, fridge_size=4, **day)
+    assert load_scenario(ROOT / "tests" / "data" / "scenario-0.4.yml") == meant
+
+
 SATURDAY = (3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0)
 
 
