@@ -16,8 +16,8 @@ cost_table
     The cost of each n and θ, as in Table 1.
 optimize
     The n and θ of least cost.
-solve_blocks
-    The steady state of a model of your own, from its generator's blocks.
+solve_moves, solve_blocks
+    The steady state of a model of your own, from its moves or from its generator's blocks.
 simulate
     Estimates for times that need not be exponential.
 day
@@ -39,6 +39,7 @@ from psq import day
 from psq.beyond.simulation import Estimate, simulate
 from psq.economics import cost_table
 from psq.model import Costs, OverloadError, Shop
+from psq.moves import solve_moves
 from psq.optimum import Optimum, optimize
 from psq.qbd import solve_blocks
 from psq.solution import Solution, solve
@@ -57,4 +58,5 @@ __all__ = [
     "simulate",
     "solve",
     "solve_blocks",
+    "solve_moves",
 ]

@@ -3,16 +3,14 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from psq.arrays import Array
-from psq.beyond.markov import first_passage, stationary
+from psq.beyond.levels import ROUNDING, solve_levels, unstable
+from psq.beyond.markov import Indices, reaches
 from psq.blocks import Blocks
 from psq.checks import shown
-from psq.model import OverloadError
 
-ROUNDING = 1e-12  # rates that differ by this share of themselves are equal
 _ROWS = (("B0", "B1"), ("A1", "A0", "A2"), ("A1", "A0", "B2"))  # of level 0, above 1, and level 1
 
 
@@ -47,7 +45,7 @@ class BlockSolution:
 
 def _matrix(name: str, given: ArrayLike) -> Array:
     try:
-        block = np.array(given, dtype=float)
+        block = np.array(given.toarray() if hasattr(given, "toarray") else given, dtype=float)
     except (TypeError, ValueError):
         raise ValueError(f"{name} must hold numbers, in rows of equal length") from None
     if block.ndim != 2 or not block.size:
@@ -67,8 +65,8 @@ def _check_shapes(blocks: Blocks) -> None:
             )
 
 
-def _check_rates(blocks: Blocks) -> None:
-    """Refuse blocks that are not a generator's. Rows and columns count from 0, as in numpy."""
+def _refuse_rate(blocks: Blocks) -> None:
+    """Name a rate that is negative or not finite. Rows and columns count from 0, as in numpy."""
     for name, block in blocks._asdict().items():
         wrong = block < 0
         if name in ("B0", "A1"):
@@ -78,6 +76,10 @@ def _check_rates(blocks: Blocks) -> None:
                 f"row {row} of {name} has the rate {name}[{row}, {column}] = {block[row, column]:g}"
                 ". A rate must be finite, and only the diagonals of B0 and A1 may be negative."
             )
+
+
+def _refuse_row(blocks: Blocks) -> None:
+    """Name a row that does not sum to 0, or that is empty."""
     for names in _ROWS:
         rows = np.hstack([getattr(blocks, name) for name in names])
         sums = rows.sum(axis=1)
@@ -92,26 +94,52 @@ def _check_rates(blocks: Blocks) -> None:
             raise ValueError(f"row {row} of {names[0]} is a state with no way out: give it a move")
 
 
-def _require_stable(blocks: Blocks) -> None:
-    """Refuse a chain whose level does not drift down, in each set of phases that it can end in."""
-    moves = blocks.A0 + blocks.A1 + blocks.A2
-    np.fill_diagonal(moves, 0)
-    graph = scipy.sparse.csr_array(moves)
-    count, classes = scipy.sparse.csgraph.connected_components(graph, connection="strong")
-    start, end = np.nonzero(moves)
-    left = classes[start[classes[start] != classes[end]]]
-    for closed in np.setdiff1d(np.arange(count), left):
-        phases = np.flatnonzero(classes == closed)
-        balance = (moves - np.diag(moves.sum(axis=1)))[np.ix_(phases, phases)]
-        balance[:, 0] = 1  # one equation of πA = 0 gives way to πe = 1
-        pi = np.linalg.solve(balance.T, np.eye(len(phases))[0])
-        up, down = (pi @ block[phases].sum(axis=1) for block in (blocks.A0, blocks.A2))
-        if up >= down * (1 - ROUNDING):
-            raise OverloadError(
-                f"the model is unstable: a long queue has a drift of {max(up - down, 0):+.6g}, "
-                f"which must be below 0. Customers come at the rate {up:.6g} and leave at "
-                f"{down:.6g}, in the phases of rows {shown(phases.tolist())} of A1."
-            )
+def _lowest_levels(blocks: Blocks) -> Array:
+    """Return the rates among levels 0 to 2, once they are seen to be a generator's."""
+    m, k = blocks.B1.shape
+    zero, one, two, three = slice(m), slice(m, m + k), slice(m + k, m + 2 * k), slice(-k, None)
+    Q = np.zeros((m + 2 * k, m + 3 * k))
+    Q[zero, zero], Q[zero, one] = blocks.B0, blocks.B1
+    Q[one, zero], Q[one, one], Q[one, two] = blocks.B2, blocks.A1, blocks.A0
+    Q[two, one], Q[two, two], Q[two, three] = blocks.A2, blocks.A1, blocks.A0
+    out = -Q.diagonal()
+    np.fill_diagonal(Q, 0)
+    is_finite = Q.max() < np.inf and out.max() < np.inf
+    if not (is_finite and Q.min() >= 0 and (abs(Q.sum(axis=1) - out) < ROUNDING * out).all()):
+        _refuse_rate(blocks)  # slow, so they run only when something is wrong
+        _refuse_row(blocks)
+    return Q
+
+
+def _is_entered(blocks: Blocks, phases: Indices) -> bool:
+    """Return whether the chain ever comes to one of some phases, from its first state."""
+    B0, B1, B2, A0, A1, A2 = (1.0 * (block > 0) for block in blocks)
+    returns = np.zeros_like(A2)  # where G is known to be above 0
+    while True:
+        within = A1 + A0 @ returns
+        at_level_1 = reaches(np.block([[B0, B1], [B2, within]]))[0, len(B0) :]
+        if (at_level_1 @ reaches(A0 + within))[phases].any():
+            return True
+        before, returns = returns, np.sign(reaches(within) @ A2)
+        if (returns == before).all():
+            return False
+
+
+def _stable_part(blocks: Blocks) -> tuple[Array, Array, Array]:
+    """Return A₀, A₁ and A₂ of a stable chain. An unstable phase that is never entered is no fault.
+
+    Such a phase is made to go straight down, so that G exists.
+    """
+    A0, A1, A2 = blocks.A0, blocks.A1, blocks.A2
+    for drift in unstable(A0, A1, A2):
+        if _is_entered(blocks, drift.phases):
+            raise drift.error(f"in the phases of rows {shown(drift.phases.tolist())} of A1")
+        is_unused = np.isin(np.arange(len(A1)), drift.phases)[:, None]
+        down = np.eye(len(A1))
+        A0 = np.where(is_unused, 0, A0)
+        A1 = np.where(is_unused, -down, A1)
+        A2 = np.where(is_unused, down, A2)
+    return A0, A1, A2
 
 
 def solve_blocks(
@@ -120,12 +148,13 @@ def solve_blocks(
     """Return the steady state of any chain whose generator has the paper's six blocks.
 
     A level is a number of customers. Level 0 has m states, and each higher level has the same k
-    phases. R comes from logarithmic reduction, which loses about one digit for each nine in the
-    load. If the long run depends on the start, the chain starts in the first state of level 0.
+    phases. The chain starts in the first state of level 0, and what it cannot reach from there
+    does not matter. R comes from logarithmic reduction, which loses about three digits at a load
+    of 0.999, and six at 0.999999. To write a model with no matrix, use `psq.solve_moves`.
 
     Parameters
     ----------
-    B0 : array or list of rows, m x m
+    B0 : array, sparse array or list of rows, m x m
         The rates within level 0. Its diagonal makes each row of B0 and B1 together sum to 0.
     B1 : m x k
         The rates from level 0 up to level 1.
@@ -143,8 +172,9 @@ def solve_blocks(
     Raises
     ------
     ValueError
-        For a wrong shape, a negative rate or a row that does not sum to 0, naming the block and
-        the row, counted from 0. For an unstable model it is an `OverloadError`, with the drift.
+        For a wrong shape, a negative rate, a row that does not sum to 0, or two separate ends
+        that the chain can come to. It names the block and the row, counted from 0. For an unstable
+        model it is an `OverloadError`, with the drift.
 
     Examples
     --------
@@ -156,17 +186,15 @@ def solve_blocks(
     """
     blocks = Blocks(*map(_matrix, Blocks._fields, (B0, B1, B2, A0, A1, A2)))
     _check_shapes(blocks)
-    _check_rates(blocks)
-    _require_stable(blocks)
+    m, k = blocks.B1.shape
+    rates = _lowest_levels(blocks)[: m + k, : m + k]
+    rates[m:, m:] = 0
+    origins, targets = rates.nonzero()
 
-    # Skip the time above level 1: an arrival there comes back in a phase that is drawn from G.
-    within = blocks.A1 + blocks.A0 @ first_passage(blocks.A0, blocks.A1, blocks.A2)
-    rates = np.block([[blocks.B0, blocks.B1], [blocks.B2, within]])
-    np.fill_diagonal(rates, 0)
-    p0, p1 = np.split(stationary(scipy.sparse.coo_array(rates)), [len(blocks.B0)])
+    def name(state: int) -> str:
+        return f"row {state} of B0" if state < m else f"row {state - m} of A1"
 
-    R = (blocks.A0 @ np.linalg.inv(-within)).clip(0)
-    N = np.linalg.inv(np.eye(len(R)) - R).clip(0)
-    total = p0.sum() + (p1 @ N).sum()
-    busy = p1 @ N / total
-    return BlockSolution(p0 / total, p1 / total, R, float(busy @ N.sum(axis=1)), busy)
+    moves = origins, targets, rates[origins, targets]
+    found = solve_levels(m + k, moves, _stable_part(blocks), name)
+    L = float(found.above.sum()) + found.height
+    return BlockSolution(found.below, found.first, found.R, L, found.above)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 import psq
 from psq import Shop
@@ -114,3 +115,41 @@ def test_each_set_of_phases_that_a_queue_can_end_in_must_be_stable():
     assert_close(np.diag(two_servers(4).R), [2 / 9, 2 / 4], 1e-12)
     with pytest.raises(psq.OverloadError, match=r"drift of \+1,.*rows \[1\]"):
         two_servers(1)
+
+
+def test_a_phase_that_is_never_entered_may_be_unstable():
+    A1, A2 = [[-5, 0], [0, -1]], [[4, 0], [0, 0]]
+    found = psq.solve_blocks([[-1]], [[1, 0]], [[4], [0]], np.eye(2), A1, A2)
+    assert_close([found.L, *found.busy], [1 / 3, 1 / 4, 0], 1e-12)
+
+
+@pytest.mark.parametrize("climbs", [0, 1])
+def test_a_phase_that_only_a_move_down_from_level_2_leads_to(climbs):
+    """Phase 1 grows for ever. Phase 0 comes to it only if it ever gets above level 1."""
+    A0, A1, A2 = np.diag([climbs, 1]), -np.diag([4 + climbs, 1]), [[0, 4], [0, 0]]
+    six = [[-1]], [[1, 0]], [[4], [0]], A0, A1, A2
+    if climbs:
+        with pytest.raises(psq.OverloadError, match=r"rows \[1\]"):
+            psq.solve_blocks(*six)
+    else:
+        assert_close(psq.solve_blocks(*six).L, 1 / 5, 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("first_row", "L"), [([-2, 1, 1], None), ([-1, 1, 0], 1 / 3), ([-1, 0, 1], 1)]
+)
+def test_two_ends_are_refused_only_if_both_can_be_reached(first_row, L):
+    B0 = [first_row, [0, -1, 0], [0, 0, -1]]
+    B1, B2 = [[0, 0], [1, 0], [0, 1]], [[0, 4, 0], [0, 0, 2]]
+    six = B0, B1, B2, np.eye(2), [[-5, 0], [0, -3]], [[4, 0], [0, 2]]
+    if L is None:
+        with pytest.raises(ValueError, match=r"two separate ends.* row 1 of B0 .* row 2 of B0"):
+            psq.solve_blocks(*six)
+    else:
+        assert_close(psq.solve_blocks(*six).L, L, 1e-12)
+
+
+@pytest.mark.parametrize("kind", [sparse.csr_array, sparse.coo_matrix, sparse.lil_array])
+def test_blocks_may_be_sparse(kind):
+    found = psq.solve_blocks(*map(kind, blocks(Shop(), 5, 0.25)))
+    assert_close(found.L, psq.solve(Shop(), 5, 0.25).L, 1e-11)

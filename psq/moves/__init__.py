@@ -1,0 +1,61 @@
+"""A model of your own, written as its moves. Nothing here knows of shops."""
+
+from psq.checks import whole
+from psq.moves.cut_off import solve_cut_off
+from psq.moves.repeating import solve_repeating
+from psq.moves.solution import MovesSolution
+from psq.moves.walk import Moves, State, TooLargeError, Walk
+
+
+def solve_moves(moves: Moves, start: State, repeats_from: int | None = None) -> MovesSolution:
+    """Return the steady state of a Markov chain in continuous time, from the moves of each state.
+
+    A state is a named tuple. Its first field is the level, such as the number of customers, and
+    only that may be unbounded. The other fields are its phase, and may be text. The chain is
+    whatever can be reached from `start`, up to 200,000 states.
+
+    Parameters
+    ----------
+    moves : function of a state
+        It yields each move out of that state, as (name, rate, next state). A move with a rate of 0
+        leads nowhere. One that leads back to the same state still counts in `rate`.
+    start : named tuple
+        Any state that the chain can be in, such as the empty shop.
+    repeats_from : int, optional
+        A level from which on the moves are the same at each level, and change it by at most 1.
+        The method is then the paper's (section 4), which is exact, and as quick at any load.
+        Without it, the rates may depend on the level in any way. An endless chain is then cut off
+        at a level, which rises until the cut no longer matters.
+
+    Returns
+    -------
+    MovesSolution
+        With the methods `mean` and `rate`, and `probabilities`.
+
+    Raises
+    ------
+    ValueError
+        For a slip in the moves, naming the move and the state, and for a chain that is too large.
+        For an unstable model it is an `OverloadError`.
+
+    Examples
+    --------
+    Two servers, who each serve 5 an hour:
+
+    >>> from typing import NamedTuple
+    >>> class State(NamedTuple):
+    ...     customers: int
+    >>> def moves(x):
+    ...     yield "arrives", 8, State(x.customers + 1)
+    ...     yield "leaves", 5 * min(x.customers, 2), State(x.customers - 1)
+    >>> s = psq.solve_moves(moves, State(0), repeats_from=2)
+    >>> round(s.mean("customers"), 4), round(s.rate("leaves"), 4)
+    (4.4444, 8.0)
+    """
+    walk = Walk(moves, start)
+    try:
+        if repeats_from is None:
+            return solve_cut_off(walk)
+        return solve_repeating(walk, whole("repeats_from", repeats_from))
+    except TooLargeError as error:
+        raise ValueError(*error.args) from None
