@@ -47,6 +47,36 @@ def test_csv_files(tmp_path, monkeypatch):
     assert (tmp_path / "new/folder/a.csv").read_bytes() == b'n,0.3\n0,0.3333333333\n,"a, b"\n'
     with pytest.raises(TypeError, match="figures_dir must be a path"):
         save_csv(2026, "a", ["x"], [[1]])
+    save_csv(".", "b", ["x", None], [[None, 2]])
+    assert (tmp_path / "b.csv").read_text() == "x,\n,2\n"
+
+
+@pytest.mark.parametrize(
+    ("slip", "why"),
+    [
+        (lambda to: show(Figure((1, 1)), folder=to), "needs a name"),
+        (lambda to: save_csv(to, None, ["x"], [[1]]), "needs a name"),
+        (lambda to: save_csv(to, "a", None, [[1]]), "the header of a.csv must be a list, not None"),
+        (lambda to: save_csv(to, "a", ["x"], None), "the rows of a.csv must be a list of lists"),
+        (lambda to: save_csv(to, "a", ["x"], [1, 2]), "row 1 of a.csv must be a list, not 1"),
+        (lambda to: save_csv(to, "a", ["x"], [[[1]]]), r"a number, text or None, not \[1\]"),
+        (lambda to: label_ends(Figure().add_subplot(), 0.1), "no line with a label"),
+    ],
+)
+def test_a_slip_in_saving_or_drawing_is_named(tmp_path, slip, why):
+    with pytest.raises((TypeError, ValueError), match=why):
+        slip(tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("kind", ["eps", "ps", "pdf"])
+def test_no_file_has_type_3_fonts(tmp_path, kind):
+    with plt.rc_context():
+        figures.use_style()
+        figure = Figure((1, 1))
+        figure.text(0, 0, "θ")
+        figure.savefig(tmp_path / f"a.{kind}")
+    assert not re.search(rb"FontType 3|/Type3", (tmp_path / f"a.{kind}").read_bytes())
 
 
 @pytest.mark.parametrize("n", [0, 1, 4])
@@ -162,7 +192,7 @@ def test_fig_1s_text_changes_when_its_arrows_turn_round(monkeypatch, how):
 def test_names_at_the_ends_of_lines_keep_their_order_and_stay_apart():
     ax = Figure().add_subplot(ylim=(0, 10))
     for end in (5.02, 1, 5, 9.99, 10):
-        ax.plot([0, end], label=str(end))
+        ax.plot([0, end, np.nan], label=str(end))
     label_ends(ax, gap=0.1)
     assert [(text.get_text(), text.xy[1]) for text in ax.texts] == [
         (str(end), end) for end in (1, 5, 5.02, 9.99, 10)

@@ -28,7 +28,7 @@ def released(commit):
     """Return the code cells of each notebook of a release."""
     git = functools.partial(subprocess.run, cwd=ROOT, capture_output=True, encoding="utf-8")
     if not (ROOT / ".git").exists() or git(["git", "cat-file", "-e", commit]).returncode:
-        assert not os.environ.get("PSQ_NEEDS_HISTORY"), f"{commit} is not in this clone"
+        assert not os.environ.get("PSQ_SKIP_NOTHING"), f"{commit} is not in this clone"
         pytest.skip("the released notebooks are read from git, and this copy lacks that history")
     listed = git(["git", "ls-tree", "--name-only", f"{commit}:notebooks"]).stdout.split()
     names = [name for name in listed if name.endswith(".ipynb")]

@@ -51,7 +51,15 @@ def label_ends(axes: Axes, gap: float) -> None:
     """
     low, high = axes.get_ylim()
     named = [line for line in axes.lines if not str(line.get_label()).startswith("_")]
-    ends = {str(line.get_label()): np.asarray(line.get_xydata())[-1] for line in named}
+    if not named:
+        raise ValueError('label_ends finds no line with a label: draw each with label="…"')
+    ends = {}
+    for line in named:
+        points = np.asarray(line.get_xydata())
+        for point in points[np.isfinite(points).all(axis=1)][-1:]:  # a line may end in a gap
+            ends[str(line.get_label())] = point
+    if not ends:
+        return
     names = sorted(ends, key=lambda name: ends[name][1])
     steps = gap * np.arange(len(ends))
     wanted = np.array([(ends[name][1] - low) / (high - low) for name in names])
@@ -59,10 +67,11 @@ def label_ends(axes: Axes, gap: float) -> None:
     leader = {"arrowstyle": "-", "color": GREY, "lw": 0.5, "relpos": (0, 0.5), "shrinkA": 1}
     # A true line. The default is a flat curve, whose pixels turn on the last bit of its ends.
     leader["connectionstyle"] = "arc"
+    size = min(9, mpl.rcParams["font.size"])
     for name, height in zip(names, heights, strict=True):
         end = tuple(ends[name])
         place = (1.04, height)
-        axes.annotate(name, end, place, "data", "axes fraction", leader, size=9, va="center")
+        axes.annotate(name, end, place, "data", "axes fraction", leader, size=size, va="center")
 
 
 def png(figure: Figure, dpi: int = DPI) -> bytes:

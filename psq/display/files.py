@@ -3,14 +3,19 @@
 import csv
 import math
 import os
-from collections.abc import Iterable, Sequence
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
 from io import StringIO
 from pathlib import Path
+from typing import Any
 
 from psq.checks import shown
+from psq.display import latex
 from psq.display.tables import Table
 
 Folder = str | Path | None
+Value = float | str | None
 
 
 def save_bytes(folder: Folder, name: str, content: bytes) -> None:
@@ -19,6 +24,10 @@ def save_bytes(folder: Folder, name: str, content: bytes) -> None:
         return
     if not isinstance(folder, str | Path):
         raise TypeError(f"figures_dir must be a path, such as './{folder}', not {shown(folder)}")
+    if re.fullmatch(r"(None)?\.(png|pdf|csv|tex)|", name):
+        raise ValueError(
+            f'a file needs a name to be saved in {folder}, as in show(fig, "fig6", folder)'
+        )
     place = Path(os.path.expanduser(folder))
     place.mkdir(parents=True, exist_ok=True)
     (place / name).write_bytes(content)
@@ -29,21 +38,60 @@ def save_text(folder: Folder, name: str, text: str) -> None:
     save_bytes(folder, name, text.encode())
 
 
-def _field(value: float | str) -> str:
+def _field(value: Any) -> str:
     if isinstance(value, str):
         return value
-    return "" if math.isnan(value) else f"{value + 0.0:.10g}"
+    try:
+        return "" if value is None or math.isnan(value) else f"{value + 0.0:.10g}"
+    except TypeError:
+        raise TypeError(
+            f"a CSV file's cell must be a number, text or None, not {shown(value)}"
+        ) from None
 
 
 def save_csv(
-    folder: Folder, name: str, header: Sequence[float | str], rows: Iterable[Iterable[float | str]]
+    folder: Folder, name: str, header: Sequence[Value], rows: Iterable[Iterable[Value]]
 ) -> None:
-    """Write `name`.csv to ten significant digits, which rounding noise cannot reach."""
+    """Write `name`.csv to ten significant digits, which rounding noise cannot reach.
+
+    None and NaN leave their cell empty.
+    """
+    if not isinstance(rows, Iterable):
+        raise TypeError(f"the rows of {name}.csv must be a list of lists, not {shown(rows)}")
     file = StringIO()
-    csv.writer(file, lineterminator="\n").writerows(map(_field, row) for row in [header, *rows])
+    writer = csv.writer(file, lineterminator="\n")
+    for number, row in enumerate([header, *rows]):
+        if not isinstance(row, Iterable):
+            which = f"row {number}" if number else "the header"
+            raise TypeError(f"{which} of {name}.csv must be a list, not {shown(row)}")
+        writer.writerow(map(_field, row))
     save_text(folder, f"{name}.csv", file.getvalue())
 
 
+def _will_not_print(table: Table) -> Iterator[str]:
+    """Yield each reason why a table would not come out whole on a page of plain pdflatex."""
+    cells = [table.header, *table.rows]
+    if strange := latex.unset("".join(latex.escape(text) for row in cells for text in row)):
+        yield (
+            f"holds {', '.join(strange)}, which plain pdflatex cannot set. It is written as it is: "
+            "load a package for it, or use lualatex with a font that has it."
+        )
+    _, width, height = latex.fit(cells, table.bold)
+    if height > latex.HEIGHT:
+        yield (
+            f"has {len(table.rows)} rows, which overrun the page of an article, where the last may "
+            "be lost. Save fewer rows at a time."
+        )
+    if width > latex.WIDTH:
+        yield (
+            f"is about {width:.0f} pt wide even in small type, and may overrun the 345 pt of an "
+            "article's page. Save fewer columns, or give it a wider page."
+        )
+
+
 def save_latex(folder: Folder, name: str, table: Table) -> None:
-    """Write `name`.tex, a booktabs tabular that is ready to input."""
-    save_text(folder, f"{name}.tex", table.latex())
+    """Write `name`.tex, a booktabs tabular that is ready to input. Warn if it will not print."""
+    if folder:
+        save_text(folder, f"{name}.tex", table.latex())
+        for fault in _will_not_print(table):
+            warnings.warn(f"{name}.tex {fault}", stacklevel=2)

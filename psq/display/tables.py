@@ -3,27 +3,11 @@
 import html
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
-from itertools import product
 
 from psq.arrays import Array
+from psq.display import latex
 
 Cell = tuple[int, int]
-_GREEK = "alpha beta gamma delta eta theta kappa lambda xi rho"
-_LATEX = {ord(char): "\\" + char for char in "#$%&_{}"} | {
-    ord("\\"): r"\textbackslash{}",
-    ord("^"): r"\textasciicircum{}",
-    ord("~"): r"\textasciitilde{}",
-    ord("∞"): r"$\infty$",
-    **{ord(x): f"$\\{name}$" for x, name in zip("αβγδηθκλξρ", _GREEK.split(), strict=True)},
-}
-PAGE = 330  # points: the text of LaTeX's `article`, less a paragraph's indent
-_SIZES = {"": 10, r"\small": 9.25, r"\footnotesize": 8.5, r"\scriptsize": 8}  # an em, in points
-
-
-def _as_latex(text: str) -> str:
-    if text == "n \\ θ":  # the corner of Table 1
-        return r"$n \backslash \theta$"
-    return text.translate(_LATEX)
 
 
 class Table:
@@ -83,33 +67,13 @@ class Table:
             f"<thead>{line(header, heads=len(header))}</thead>\n<tbody>\n{body}</tbody>\n</table>"
         )
 
-    def _ems(self) -> float:
-        """Return roughly how wide the columns' text is in LaTeX's own font, in ems."""
-        widths = [
-            [0.5 * len(text) - 0.22 * text.count(".") for text in row]
-            for row in [self.header, *self.rows]
-        ]
-        for i, j in self.bold:
-            widths[i + 1][j] *= 1.15
-        return float(sum(max(column) for column in zip(*widths, strict=True)))
-
-    def _fitting(self) -> str:
-        """Return the LaTeX commands for the largest type, and gaps, with which this fits a page."""
-        ems = self._ems()
-        gaps = 2 * (len(self.header) - 1)
-        for (size, em), padding in product(_SIZES.items(), (6, 3, 2)):
-            commands = size + rf"\setlength{{\tabcolsep}}{{{padding}pt}}"
-            if em * ems + gaps * padding <= PAGE:
-                break
-        return commands
-
     def latex(self) -> str:
         """Return a tabular that needs only the booktabs package, in type that fits an article."""
-        rows = self._cells(_as_latex, r"\textbf{%s}", r"\underline{%s}")
-        header, *body = (" & ".join(row) + r" \\" for row in rows)
+        header, *body = map(latex.row, self._cells(latex.escape, r"\textbf{%s}", r"\underline{%s}"))
         columns = "".join("l" if wordy else "r" for wordy in self.wordy)
+        commands = latex.fit([self.header, *self.rows], self.bold).commands
         top = [f"% {line}" for line in self.caption.splitlines()]
-        top += [f"{{{self._fitting()}%", rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", r"\toprule"]
+        top += [f"{{{commands}%", rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", r"\toprule"]
         return "\n".join([*top, header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}}", ""])
 
     def markdown(self) -> str:
