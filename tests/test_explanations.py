@@ -389,11 +389,13 @@ def test_teaching_link_3():
 
 
 def lesson_12(*edits):
-    """Return the lesson's variables, from the cells up to its balance that are not slow."""
-    ids = ["parameters", "gather", "paper-model", "solve", "my-model", "balance"]
+    """Return the lesson's variables, from the cells that hold its models, after some edits."""
+    ids = ["parameters", "gather", "state", "paper-moves", "paper-objective", "print"]
+    ids += ["my-moves", "declaration", "limits", "impatient", "balance"]
     cells = {cell.id: cell for cell in nbformat.read(ROOT / "notebooks" / LESSON_12, 4).cells}
     code = "\n".join(cells[name].source for name in ids)
-    for old, new in [("changed(example,", "changed(p,"), *edits]:
+    code = re.sub(r"(?m)^(printed =|same =|print\(f.\{same|print\(impatient).*", "", code)  # slow
+    for old, new in edits:
         assert old in code
         code = code.replace(old, new)
     variables = {}
@@ -402,22 +404,39 @@ def lesson_12(*edits):
 
 
 @pytest.mark.parametrize(
-    "slip",
+    ("slip", "caught_by"),
     [
-        ("A1[making, making - 1] = (j - 1) * theta", "A1[making, making - 1] = 0"),
-        ("A1[making, j + 1]", "A1[making, 2]"),
-        ("B1[j - 1, making]", "B1[j - 1, j]"),
-        ("A1[making, j + 1] = p.alpha", "A1[making, j + 1] = p.gamma"),
+        (
+            ("p.alpha, serve_next(x._replace(shelf=x.shelf + 1))", "p.alpha, serve_next(x)"),
+            ValueError,
+        ),
+        (("x._replace(shelf=x.shelf - 1, server=", "x._replace(server="), ValueError),
+        (
+            ("0), x._replace(customers=x.customers - 1)", "0), x._replace(customers=1)"),
+            AssertionError,
+        ),
+        (("0), x._replace(customers", "0), x._replace(shelf=0, customers"), AssertionError),
     ],
 )
-def test_12_the_balance_catches_what_the_limits_miss(slip):
-    right, wrong = lesson_12(), lesson_12(slip)
-    assert (right.made, right.begun) == pytest.approx((right.gone, right.ended), rel=1e-10)
-    assert max(abs(wrong.made - wrong.gone), abs(wrong.begun - wrong.ended)) > 0.01
+def test_12_the_limits_or_the_balance_catch_a_slip(slip, caught_by):
+    with pytest.raises(caught_by, match="the paper's has|Not equal"):
+        lesson_12(slip)
 
 
 def test_12_finishing_costs_more_only_while_others_lie_ready():
-    only_if_empty = ("B1[j - 1, making] =", "B1[j - 1, making if j == 1 else j] =")
-    x = lesson_12(only_if_empty)
-    found = x.steady_state(x.my_model, x.p, 5, 0.25)
-    assert abs(found.L - solve(Shop(), 5, 0.25).L) < 1e-10
+    only_if_empty = 'serve_next(more) if x.shelf else more._replace(server="making")'
+    x = lesson_12(('more._replace(server="making")', only_if_empty))
+    assert abs(x.mine.solve(n=5, theta=0.25).mean("customers") - solve(Shop(), 5, 0.25).L) < 1e-10
+
+
+def test_12_impatience_spares_more_waiting_than_the_losses_cost():
+    s = lesson_12().s
+    assert 3 * (solve(Shop(), 4, 0.25).L - s.mean("customers")) > 4 * s.rate("gives up")
+
+
+def test_12_at_the_peak_of_the_takings_a_higher_price_pays_by_the_shorter_queue():
+    def takings_and_waiting(price):
+        return np.array([price * (16 - 2 * price), 3 * solve(Shop(lam=16 - 2 * price), 3, 0.25).L])
+
+    lost, spared = takings_and_waiting(4) - takings_and_waiting(4.01)
+    assert 0 < 100 * lost < spared

@@ -53,7 +53,7 @@ def test_the_server_who_finishes_the_ps_in_hand():
     G = saved("own-table1")[:, 1:]
     known = [9.866666667, 8.662217018, 7.809158769, 7.882303214]
     assert_close(G[[0, 1, 4, 5], THETAS.index(0.25)], known, 1e-9)
-    assert_close(saved("own-fig5")[2], [8, 4, 0.25, G.min()], 1e-9)
+    assert_close(saved("own-fig5")[2, :4], [8, 4, 0.25, G.min()], 1e-9)
 
 
 def test_each_figure_is_as_wide_as_the_docs_say():

@@ -1,0 +1,63 @@
+"""Two checks on a model of your own. Each returns what it found, or raises an error."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from psq.model import OverloadError, Shop
+from psq.moves import solve_moves
+from psq.moves.cut_off import solve_cut_off
+from psq.moves.walk import MAX_STATES, Moves, State, TooLargeError, Walk
+from psq.solution import solve
+from psq.study.decision import in_words
+
+RATES = ("lam", "alpha", "beta", "gamma", "delta")
+PAPERS: dict[str, Any] = {name: getattr(Shop, name) for name in RATES} | {"n": 5, "theta": 0.25}
+CLOSE = 1e-6  # loose enough for a limit such as alpha = 1e9
+
+
+def _differ(first: float, second: float) -> bool:
+    return not math.isclose(first, second, rel_tol=CLOSE, abs_tol=1e-9)
+
+
+def against_a_cut(moves: Moves, start: State, repeats_from: int | None) -> str:
+    """Compare the paper's method with a chain that is cut off, and that assumes no repeating."""
+    if repeats_from is None:
+        return "There is no repeats_from to check: the model was solved without it."
+    repeating = solve_moves(moves, start, repeats_from)
+    wrong = f"the moves do not repeat from repeats_from = {repeats_from}. In the best cell"
+    mend = "Some level has moves of its own: raise repeats_from past it, or set it to None."
+    level, walk = start._fields[0], Walk(moves, start)
+    try:
+        cut_off = solve_cut_off(walk)
+    except (TooLargeError, OverloadError):  # so near to saturation, the two look alike
+        return (
+            f"The cut-off chain would have over {MAX_STATES:,} states, so this check is left out."
+        )
+    measures = {f"the mean of {level}": (repeating.mean(level), cut_off.mean(level))}
+    for name in walk.names:
+        measures[f"the rate of {name!r}"] = repeating.rate(name, default=0), cut_off.rate(name)
+    for what, (first, second) in measures.items():
+        if _differ(first, second):
+            raise ValueError(
+                f"{wrong} {what} is {first:.8g} with it, and {second:.8g} without. {mend}"
+            )
+    return (
+        f"In the best cell, the mean of {level} is {cut_off.mean(level):.6f} both ways, and each "
+        "move has the same rate."
+    )
+
+
+def against_the_paper(case: Mapping[str, Any], L: float, Sq: float) -> str:
+    """Compare a model's L and Sq in one case with those of `psq.solve`."""
+    values = PAPERS | dict(case)
+    known = solve(Shop(*(values[name] for name in RATES)), values["n"], values["theta"])
+    where = in_words(case or {"n": values["n"], "theta": values["theta"]})
+    if _differ(L, known.L) or _differ(Sq, known.Sq):
+        raise ValueError(
+            f"at {where}, this model has L = {L:.6f} and Sq = {Sq:.6f}, but the paper's has "
+            f"{known.L:.6f} and {known.Sq:.6f}. If the two should agree there, a move has a slip. "
+            "If not, put in `limits` values at which your change makes no difference, or switch "
+            "this check off with `limits = []`."
+        )
+    return f"At {where}: L = {known.L:.6f} and Sq = {known.Sq:.6f}, as in the paper's model."

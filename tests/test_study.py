@@ -1,0 +1,181 @@
+"""`Study`: the search behind lesson 12, on a queue whose every cell can be worked out by hand."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import psq
+from psq.moves import walk
+from psq.study import Study
+from tests.conftest import assert_close
+from tests.models import EMPTY, Queue, birth_and_death, papers
+
+ROWS = {"n": (range(4), "Rows")}
+
+
+def queue(p, x):
+    return birth_and_death(lambda i: p.lam, lambda i: p.mu)(x)
+
+
+def study(objective, decisions=ROWS, goal="minimise", **more):
+    """Return a study whose objective is a formula in the decisions."""
+    how = {"decisions": decisions, "goal": goal, "label": "Cost G (per hour)", "repeats_from": 1}
+    return Study(queue, Queue(0), lambda p, s: objective(p), {"lam": 1, "mu": 2}, **how | more)
+
+
+def test_one_decision_has_one_column_and_nothing_to_compare_it_with():
+    speeds = {"mu": ([4, 0.5, 2, 3], "Speed")}
+    found = replace(
+        study(None, speeds), objective=lambda p, s: p.mu + 3 * s.mean("customers")
+    ).search()
+    assert_close(found.table[:, 0], [math.inf, 5, 4.5, 5], 1e-9)
+    assert str(found) == "The best is mu = 3. Cost G (per hour): 4.500."
+    assert found.table1.numbers[0] == ["mu", "cost"]
+    assert found.table1.rows[0] == ["0.5", "∞"]
+    assert found.table2 is found.fig3 is None
+
+
+def test_table_1_is_at_its_best_over_a_third_decision_and_solves_only_allowed_cells():
+    solved = []
+
+    def cost(p):
+        solved.append((p.n, p.s))
+        return 10 + (p.n - 2) ** 2 + (p.s - 1) ** 2 + {"cold": p.n, "warm": 1}[p.fridge]
+
+    decisions = ROWS | {"s": (range(3), "Restart"), "fridge": (["warm", "cold"], "Fridge")}
+    found = study(cost, decisions, allowed=lambda p: p.s < p.n).search()
+    assert all(s < n for n, s in solved)
+    assert str(found.best) == "n = 2, s = 1 and fridge = warm"
+    assert found.table1.rows[:2] == [["0", "–", "–", "–"], ["1", "13.000", "–", "–"]]
+    assert found.best_rows == [2, 2, 3]
+    assert np.isnan(found.over_zero.values).all()  # n = 0 is not allowed
+    assert_close(found.over_columns.values, [100 / 12, 0, 200 / 13], 1e-12)
+    assert "at its best fridge" in found.table1.caption
+
+
+@pytest.mark.parametrize(
+    ("base", "header", "xi", "gains"),
+    [(4, "xi", [25, 0], [100 / 7, 100 / 9]), (-3, "difference", [1, 0], [0.5, 0.5])],
+)
+def test_a_gain_is_in_per_cent_only_of_a_profit_above_0(base, header, xi, gains):
+    decisions = {"n": ([0, 1], "Rows"), "price": ([1, 2], "Price")}
+    profit = study(lambda p: base + p.price - 1.5 + p.n / 2, decisions, "maximise", label="Profit")
+    found = profit.search()
+    assert found.best.values == {"n": 1, "price": 2}
+    assert found.table2.numbers[0] == ["price", header]
+    assert_close(found.over_columns.values, xi, 1e-12)
+    assert_close(found.over_zero.values, gains, 1e-12)
+    assert found.fig3.numbers[0][-1] == ("gain" if base > 0 else "difference")
+
+
+@pytest.mark.parametrize(
+    ("values", "cost", "best", "on_edge"),
+    [
+        (range(4), lambda n: -n, 3, True),
+        ([3, 1, 2], lambda n: n, 1, True),
+        (range(4), lambda n: n, 0, False),
+        (range(4), lambda n: abs(n - 2), 2, False),
+        ([5], lambda n: n, 5, False),
+        (["a", "b"], lambda n: n == "a", "b", False),
+        ([False, True], lambda n: -n, True, False),
+        ([1, 2, math.inf], lambda n: 1 / n, math.inf, False),
+        ([1, 2, 3], lambda n: 1 - 1e-13 * n, 1, False),  # a tie, in which the smaller wins
+    ],
+)
+def test_an_edge(values, cost, best, on_edge):
+    one = study(lambda p: cost(p.n), {"n": (values, "Rows")})
+    found = one.search()
+    assert (found.best.values["n"], found.best.edges) == (best, ["n"] * on_edge)
+    assert ("on the grid's edge" in str(found)) == on_edge
+    assert one.sweep(found, "mu", [3], "Speed").fig5.numbers[1][-1] == "n" * on_edge
+
+
+@pytest.mark.parametrize(
+    ("cost", "why"),
+    [
+        (
+            lambda p: p.n / p.theta,
+            "at n = 0 and θ = 0, the objective failed with ZeroDivisionError",
+        ),
+        (lambda p: np.float64(p.n) / p.theta, "at n = 0 and θ = 0, the objective is nan"),
+        (lambda p: 1 if p.n < 2 else None, "at n = 2 and θ = 0, the objective is None.*`return`"),
+        (lambda p: -math.inf, "the objective is -inf"),
+        (lambda p: [1, 2], r"the objective is \[1, 2\]"),
+        (lambda p: p.kappa, "at n = 0 and θ = 0, the objective failed.*kappa"),
+    ],
+)
+def test_an_objective_that_is_no_number_names_its_cell(cost, why):
+    with pytest.raises(ValueError, match=why):
+        study(cost, ROWS | {"theta": (np.arange(2) / 20, "θ")}).search()
+
+
+@pytest.mark.parametrize(
+    ("changes", "why"),
+    [
+        ({"goal": "least"}, 'goal must be "minimise" or "maximise"'),
+        ({"decisions": {}}, "decisions must be a dict"),
+        ({"decisions": {"n": range(2)}}, "n needs a list of values and a label"),
+        ({"decisions": {"n": ("Rows", range(2))}}, "n needs a list of values and a label"),
+        ({"decisions": {"n": ([], "Rows")}}, "n has no values"),
+        ({"decisions": {"n": ([0.3, 0.1 * 3], "Rows")}}, "n has the value 0.3 twice"),
+        ({"decisions": {"a b": ([1], "Rows")}}, "a decision needs a name"),
+        ({"allowed": lambda p: None}, "`allowed` is true of no cell"),
+        ({"parameters": {"lam": 3, "mu": 2}}, "every cell is unstable"),
+        ({"parameters": {"lam": -1, "mu": 2}}, "at n = 0, the model failed.*'arrives'"),
+    ],
+)
+def test_a_slip_in_the_declaration_is_named(changes, why):
+    with pytest.raises((TypeError, ValueError), match=why):
+        replace(study(lambda p: 1), **changes).search()
+
+
+def test_a_sweep_passes_over_an_unstable_value_and_moves_only_a_parameter():
+    one = study(lambda p: abs(p.n - p.mu))
+    found = one.search()
+    assert one.sweep(found, "mu", [2, 1, 5], "Speed").fig5.numbers == [
+        ["mu", "n", "cost", "on_edge"],
+        [1, None, None, None],
+        [2, 2, 0, ""],
+        [5, 3, 2, "n"],
+    ]
+    for name, why in [("n", "is a decision"), ("nu", "is not a parameter.*lam, mu")]:
+        with pytest.raises(ValueError, match=why):
+            one.sweep(found, name, [1], "")
+
+
+def test_a_small_case_is_an_allowed_one_and_its_arrows_stop_at_a_level():
+    decisions = ROWS | {"s": (range(3), "Restart"), "theta": ([0, 0.1], "θ")}
+    three = study(None, decisions, allowed=lambda p: p.s < p.n)
+    assert (str(three.case()), three.case(n=1)["s"]) == ("n = 2, s = 1 and θ = 0.1", 0)
+    drawn = [(x.origin[0], x.name, x.rate, x.target[0]) for x in three.arrows({"mu": 5}, top=1)]
+    assert drawn == [(0, "arrives", 1, 1), (1, "arrives", 1, 2), (1, "leaves", 5, 0)]
+    with pytest.raises(ValueError, match="'m' is neither a decision nor a parameter"):
+        three.case(m=1)
+
+
+def test_the_cut_off_chain_sees_what_repeats_from_cannot(monkeypatch):
+    def check(up):
+        moves = birth_and_death(up, lambda i: 2)
+        one = replace(study(lambda p: 1), moves=lambda p, x: moves(x), repeats_from=lambda p: 1)
+        return one.check_repeating(one.search())
+
+    assert "the mean of customers is 1.000000 both ways" in check(lambda i: 1)
+    with pytest.raises(ValueError, match=r"repeats_from = 1\..*mean of customers is 9 with it"):
+        check(lambda i: 1.8 * (i != 30))
+    monkeypatch.setattr(walk, "MAX_STATES", 500)
+    assert "this check is left out" in check(lambda i: 1.999)
+
+
+def test_a_limit_is_held_to_the_papers_solver():
+    def moves(p, x):  # a slip at the third place
+        shop = psq.Shop(p.lam, p.alpha, p.beta, p.gamma, p.delta)
+        return papers(shop, p.n, p.theta * (1.001 if p.n == 3 else 1))(x)
+
+    mine = replace(study(None), moves=moves, start=EMPTY, repeats_from=2)
+    said = mine.check_limits([{}, {"n": 2, "alpha": 20}], "customers", "shelf")
+    assert f"At n = 5 and θ = 0.25: L = {psq.solve(psq.Shop(), 5, 0.25).L:.6f}" in said
+    with pytest.raises(ValueError, match=r"at n = 3, this model has L = .*`limits = \[\]`"):
+        mine.check_limits([{"n": 3}], "customers", "shelf")
+    assert "not compared" in mine.check_limits([], "customers", "shelf")
