@@ -57,7 +57,7 @@ def routes(folder, pasted):
     [
         *(
             (table(form), "Keep the counts alone")
-            for form in ("{}\t{}", "{};{}", "{};{};", "{} {}", '"{}"\t"{}"')
+            for form in ("{}\t{}", "{};{}", "{} {}", '"{}"\t"{}"')
         ),
         ("8\t9\t10\n4\t9\t13", "Keep the counts alone"),
         ("22;23;0\n4;9;13", "Keep the counts alone"),
@@ -79,6 +79,9 @@ def test_what_would_be_misread_is_refused(tmp_path, pasted, why):
     ("pasted", "day", "other"),
     [
         (table("{},{}"), [10.4, 11.9, 12.13, 1.14], "keep the counts alone"),
+        (table("{};{};"), [10, 4, 11, 9, 12, 13, 1, 14], "keep the counts alone"),
+        ("[0; 1; 2;\n 9; 14; 6]", [0, 1, 2, 9, 14, 6], "read in order"),  # one list, that runs on
+        ("[\n0; 1; 2; \n9; 14; 6;\n]", [0, 1, 2, 9, 14, 6], "read in order"),
         ("8,4\n9,9", [8.4, 9.9], "decimal comma"),
         ("8,9\n0,120", [8.9, 0.12], "decimal comma"),
         ("3,9\n4,5\n5,2", [3.9, 4.5, 5.2], "decimal comma"),

@@ -28,7 +28,8 @@ def second_readings(typed: str, separator: str) -> Iterator[str]:
     rows = [re.split(separator, line) for line in lines if line]
     is_table = len({len(row) for row in rows}) == 1
     has_hours = _has_hours(rows)
-    if is_table and has_hours and not by_commas:
+    runs_on = re.match(r"\D*\d.*[;,] *\n", typed)  # its first line ends with a separator
+    if is_table and has_hours and not by_commas and not runs_on:
         raise ValueError(
             "arrivals seems to hold the hours as well as the counts. Keep the counts alone, in one "
             "row or one column."
