@@ -4,7 +4,7 @@ EXTRAS = lab test browser bench site
 RESULTS = table1 table2 fig1 fig2 fig3 fig4 fig5 scorecard plan
 .PHONY: $(RESULTS) named-results
 .PHONY: test-code test-lessons
-.PHONY: all test test-all test-browser bench site lab refresh clean help new-venv check-python
+.PHONY: all test test-all test-browser bench site lab new refresh clean help new-venv check-python
 .PHONY: $(addprefix check-,$(EXTRAS))
 .DELETE_ON_ERROR:
 ifneq ($(MAKECMDGOALS),test-code test-lessons)
@@ -18,6 +18,10 @@ export SCENARIO REPOSITORY
 ifeq ($(origin TIMEOUT),command line)
 export PSQ_TIMEOUT := $(value TIMEOUT)
 unexport TIMEOUT
+endif
+ifeq ($(origin NOTEBOOK),command line)
+export PSQ_NOTEBOOK := $(value NOTEBOOK)
+unexport NOTEBOOK
 endif
 ifeq ($(origin JOBS),command line)
 export PSQ_JOBS := $(value JOBS)
@@ -69,9 +73,10 @@ endif
 KERNELS = PYTHONPATH="$$PWD$${PYTHONPATH:+:$$PYTHONPATH}" JUPYTER_PREFER_ENV_PATH=1
 # The stored outputs are compared without the user's IPython and matplotlib settings.
 PLAIN = IPYTHONDIR="$$PWD/build/.ipython" MATPLOTLIBRC=/dev/null OPENBLAS_NUM_THREADS=1
-# Our style is for our own files: a reader's, in notebooks/ or here, are no fault.
+# Our style is for our own files: a reader's, in notebooks/, psq/ or here, are no fault.
 LESSONS = $(wildcard $(patsubst %,notebooks/%.ipynb,$(shell cat psq/build/ours.txt)))
-OURS = psq tests docs $(LESSONS)
+SOURCES = $$($(RUN) tests.ours)
+OURS = $(SOURCES) hatch_build.py tests docs $(LESSONS)
 # Follows ruff or mypy, and forgives its complaints if the packages are not the pinned ones.
 UNLESS_UNPINNED = || $(RUN) tests.unpinned
 
@@ -81,7 +86,7 @@ define PSQ_FIND_HIDING
 import os, pkgutil, sys
 elsewhere = [path for path in sys.path if os.path.realpath(path) != os.getcwd()]
 taken = {module.name for module in pkgutil.iter_modules(elsewhere)} | {"psq"}
-taken -= {"test", "tests"}  # no library imports these
+taken -= {"test", "tests", "hatch_build"}  # no library imports these
 hiding = []
 for folder in sys.argv[1:]:
     for module in pkgutil.iter_modules([folder]):
@@ -113,7 +118,7 @@ test: $(call ready,test)  ## the stored notebooks, ruff, mypy, pytest and nbval
 test-code:
 	$(KERNELS) OPENBLAS_NUM_THREADS=1 $(RUN) pytest -q -m "not replay" --ignore=tests/test_stored.py
 test-lessons:
-	@said=$$($(RUN) mypy 2>&1) || { printf '\nmypy:\n%s\n' "$$said"; false; } $(UNLESS_UNPINNED)
+	@said=$$($(RUN) mypy $(SOURCES) docs/site 2>&1) || { printf '\nmypy:\n%s\n' "$$said"; false; } $(UNLESS_UNPINNED)
 	@said=$$($(KERNELS) $(PLAIN) $(RUN) tests.nbval_run 2>&1) || { printf '\nnbval:\n%s\n' "$$said"; \
 		echo "A notebook does not give its stored outputs or files. If you meant that, run: make refresh"; \
 		echo "Other versions than those of constraints.txt may also change a simulation's digits."; exit 1; }
@@ -135,6 +140,9 @@ lab: $(call ready,lab)  ## open JupyterLab on the first notebook
 	$(KERNELS) $(RUN) jupyterlab --ServerApp.root_dir=. $$([ "$$(id -u)" = 0 ] && echo --allow-root) \
 		notebooks/00-start-here.ipynb
 
+new: $(call ready,)  ## with NOTEBOOK=mine, start a notebook for a model of your own
+	@exec $(RUN) psq.build.make new
+
 refresh: $(call ready,)  ## rewrite the outputs stored in notebooks/, and figures/
 	@exec $(RUN) psq.build.make refresh
 
@@ -145,6 +153,7 @@ clean:  ## remove build/ and the caches; figures/ and .venv/ stay
 help:  ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-13s %s\n", $$1, $$2}' Makefile
 	@echo "One result alone, with SCENARIO= too: make $(RESULTS)"
+	@echo "One notebook alone: make NOTEBOOK=mine, or make refresh NOTEBOOK=mine"
 	@echo "Settings: PYTHON=python uses that environment, not .venv; TIMEOUT=seconds limits a cell;"
 	@echo "JOBS=1 runs one notebook at a time, not one on each core."
 

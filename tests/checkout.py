@@ -30,7 +30,7 @@ class Checkout:
         self.root, self.env = root, outside_make()
 
     def create(self):
-        skipped = shutil.ignore_patterns("__pycache__")
+        skipped = shutil.ignore_patterns("__pycache__", ".*")
         shutil.copytree(ROOT / "psq", self.root / "psq", ignore=skipped)
         for name in ("Makefile", "pyproject.toml", "constraints.txt"):
             shutil.copy(ROOT / name, self.root)

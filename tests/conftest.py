@@ -40,7 +40,9 @@ def brief(monkeypatch):
 @pytest.fixture
 def project(tmp_path):
     """A copy of the project, without .git, .venv, build/ and the caches."""
-    skipped = shutil.ignore_patterns(".git", ".venv", ".*_cache", ".hypothesis", "__pycache__")
+    skipped = shutil.ignore_patterns(
+        ".git", ".venv", ".*_cache", ".hypothesis", "__pycache__", ".[#_]*"
+    )
 
     def ignore(folder, names):
         return {*skipped(folder, names), *(["build", "dist"] if folder == str(ROOT) else [])}

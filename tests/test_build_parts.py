@@ -121,6 +121,32 @@ def test_only_the_parameters_cell_is_rewritten(tmp_path, scenario, lam):
     assert [cell.source for cell in nbformat.reads(ready.text, 4).cells[1:]] == scratch
 
 
+@pytest.mark.parametrize(
+    ("edits", "flags"),
+    [
+        ({"arrivals": "[1, 2]", "starts": "'9:30'"}, '--set "arrivals=[1, 2]" --set "starts=9:30"'),
+        ({"c": '"$3"'}, None),
+    ],
+)
+def test_a_command_that_is_suggested_suits_every_shell(tmp_path, edits, flags):
+    """cmd.exe keeps single quotes, and sh expands a $ between double ones."""
+    said = lesson.Lesson(tmp_path, "", edits, {}).how_to_build()
+    assert re.findall("psq build (.*) --out", said) == ([flags] if flags else [])
+
+
+@pytest.mark.replay
+def test_an_editable_install_names_its_folder_in_ascii(project, tmp_path):
+    """Windows reads a .pth file in its code page, before Python 3.13."""
+    pytest.importorskip("hatchling", reason="make installs it in .venv")
+    clone = project.rename(tmp_path / "José Á")
+    code = "import hatchling.build; hatchling.build.build_editable('out')"
+    subprocess.run([sys.executable, "-c", code], cwd=clone, check=True)
+    with zipfile.ZipFile(next(clone.glob("out/*.whl"))) as archive:
+        (line,) = (archive.read(name) for name in archive.namelist() if name.endswith(".pth"))
+    added = f"{line.decode('ascii')}assert open(sys.path[-1] + '/psq/model.py')"
+    subprocess.run([sys.executable, "-Ic", added], check=True)
+
+
 def test_a_finding_is_known_by_its_tag_or_in_a_released_lesson_by_its_words(tmp_path):
     def kept(*cells):
         nbformat.write(notebook("lam = 8", *cells), tmp_path / "03.ipynb")

@@ -1,6 +1,6 @@
 """The paper's core stands alone, and one table says what each parameter is."""
 
-import ast
+import os
 import re
 
 import pytest
@@ -10,33 +10,19 @@ from psq.parameters import PARAMETERS
 from psq.scenario import ALL_KEYS
 from psq.spelling import as_numbers
 from tests.conftest import ROOT
+from tests.ours import files, mapped, reached_from
 
-CORE = ["model", "solver", "solution", "economics", "optimum", "blocks", "sensitivity", "qbd"]
-
-
-def path_of(module):
-    place = ROOT.joinpath(*module.split("."))
-    return place / "__init__.py" if place.is_dir() else place.with_suffix(".py")
-
-
-def imported_by(module):
-    """Yield the modules of psq that one imports when it runs, in a function or at its top."""
-    tree = ast.parse(path_of(module).read_text(encoding="utf-8"))
-    runs = [x for x in tree.body if not ast.unparse(x).startswith("if TYPE_CHECKING")]
-    for node in (node for statement in runs for node in ast.walk(statement)):
-        if isinstance(node, ast.Import):
-            yield from (name.name for name in node.names if name.name.startswith("psq"))
-        elif isinstance(node, ast.ImportFrom) and node.module.startswith("psq"):
-            for name in node.names:
-                inner = f"{node.module}.{name.name}"
-                yield inner if path_of(inner).exists() else node.module
-
-
-def reached_from(module):
-    reached = [module]
-    for known in reached:
-        reached += sorted(set(imported_by(known)) - set(reached))
-    return reached
+CORE = [
+    "model",
+    "solver",
+    "solution",
+    "economics",
+    "optimum",
+    "blocks",
+    "sensitivity",
+    "qbd",
+    "moves",
+]
 
 
 @pytest.mark.parametrize("module", [*CORE, "paper.footnote", "paper.shapes"])
@@ -69,6 +55,12 @@ def test_nothing_is_guessed_from_a_readers_own_name():
 
 
 def test_the_map_names_every_part_of_the_package():
-    named = re.findall(r"`(\w+)/?`", (ROOT / "psq" / "README.md").read_text(encoding="utf-8"))
-    parts = [*ROOT.glob("psq/[!_]*.py"), *(path.parent for path in ROOT.glob("psq/*/__init__.py"))]
-    assert {part.stem for part in parts} <= set(named)
+    assert {name.split("/")[1].removesuffix(".py") for name in files()} - mapped() == {
+        "__init__",
+        "__main__",
+    }
+
+
+@pytest.mark.skipif(not os.environ.get("PSQ_SKIP_NOTHING"), reason="a reader may add a module")
+def test_ruff_and_mypy_are_given_every_module_of_ours():
+    assert files() == sorted(x.relative_to(ROOT).as_posix() for x in ROOT.glob("psq/**/[!.]*.py"))

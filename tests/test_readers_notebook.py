@@ -1,5 +1,6 @@
 """A notebook of a reader's own, listed in lessons.yml beside ours."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -11,7 +12,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 from psq.build import sources
 from psq.build.lesson import read_readers
 from tests.checkout import Checkout, notebook
-from tests.conftest import ROOT
+from tests.conftest import ROOT, contents, outside_make
 
 OWN_VALUES = 'lam = 7  # λ\nslope = -2\nlabel = "Café"\nh = [1, None]'
 SHOWS = """import sys, mycost
@@ -115,6 +116,95 @@ def test_it_is_built_stored_and_held_to_its_outputs(tmp_path):
     assert "04-c.ipynb saves a 04-c.txt that is not the one in figures/" in checkout.said
 
 
+READS = """import numpy as np
+%run scripts/double.py
+times = double(np.loadtxt("data/times.csv"))
+open(f"{figures_dir}/b.txt", "w").write(f"{times.sum():g}")
+open("data/times.csv", "w").write("spoilt")
+open("../stray.txt", "w").write("lost");"""
+
+
+@pytest.mark.replay
+def test_it_finds_the_files_beside_it_and_is_told_what_is_dropped(tmp_path):
+    checkout = Checkout(tmp_path).create()
+    shutil.copy(ROOT / "tests" / "nbval_run.py", checkout.root)
+    checkout.env |= {"PYTHONPATH": str(checkout.root), "JUPYTER_PREFER_ENV_PATH": "1"}
+
+    def put(name, text=""):
+        (tmp_path / "notebooks" / name).parent.mkdir(exist_ok=True)
+        (tmp_path / "notebooks" / name).write_text(text)
+
+    nbformat.write(notebook("lam = 8", READS), tmp_path / "notebooks" / "mine.ipynb")
+    checkout.list("04-c: {}", "mine: {lamda: 9}")
+    put("data/times.csv", "1\n2")
+    put("scripts/double.py", "def double(x): return 2 * x")
+    put("figures/old.txt", "from a run in JupyterLab")
+    (tmp_path / "notebooks" / "data" / "loop").symlink_to("..")
+    assert checkout.make("refresh") == ["04-c", "mine"]
+    assert contents(tmp_path / "figures") == {"04-c.txt": b"8.0", "b.txt": b"6"}
+    assert "mine.ipynb wrote data/times.csv, ../stray.txt in its temporary folder" in checkout.said
+    assert (tmp_path / "notebooks/data/times.csv").read_text() == "1\n2"
+    checkout.finish(checkout.start(sys.executable, "nbval_run.py"))
+
+    for name in ["other.ipynb", ".hidden", "data/._times.csv", "__pycache__/a.pyc", "data/a.csv~"]:
+        put(name)
+    checkout.list("04-c: {}  # a comment", "mine: {lamda: 9}")
+    assert checkout.make() == []
+    assert "gives lamda, which the notebook never uses" in checkout.said
+    put("data/times.csv", "1\n3")
+    assert checkout.make() == ["mine"]
+    put("scripts/double.py", "def double(x): return 3 * x")
+    (tmp_path / "figures" / "b.txt").write_text("my own words")
+    assert checkout.make() == ["mine"]
+    assert (tmp_path / "figures" / "b.txt").read_text() == "12"
+    assert "Your edited b.txt is kept as build/notebooks/b-yours1.txt" in checkout.said
+    assert (tmp_path / "build/notebooks/b-yours1.txt").read_text() == "my own words"
+
+    checkout.list("04-c: {}")
+    checkout.make()
+    assert "mine.ipynb, which are no longer in this build: mine.ipynb, b.txt" in checkout.said
+
+
+@pytest.mark.replay
+def test_it_is_built_and_stored_alone_and_a_line_that_is_dropped_is_kept(tmp_path):
+    checkout = Checkout(tmp_path).create()
+    checkout.write("mine")
+    checkout.write("plan")  # a release allowed this name
+    checkout.list("04-c: {}", "mine: {lam: 9}", "plan: {}")
+    lessons = (tmp_path / "notebooks" / "04-c.ipynb").read_bytes()
+    assert checkout.make("NOTEBOOK=plan") == ["plan"]
+    assert checkout.psq("--only", "notebooks/mine.ipynb", "--out", "out") == ["mine"]
+    assert contents(tmp_path / "out" / "figures") == {"mine.txt": b"9.0"}
+    assert checkout.make("refresh", "NOTEBOOK=mine") == ["mine"]
+    assert (tmp_path / "notebooks" / "04-c.ipynb").read_bytes() == lessons
+
+    stored = checkout.read("notebooks/mine")
+    stored.cells[1].source = stored.cells[1].source.replace("lam = 9", "lam = 7\nprint(2 * lam)")
+    nbformat.write(stored, tmp_path / "notebooks" / "mine.ipynb")
+    typed = (tmp_path / "notebooks" / "mine.ipynb").read_bytes()
+    for is_first in (True, False):
+        checkout.finish(checkout.start(sys.executable, "-m", "psq", "refresh", "--only", "mine"))
+        assert ("with `lam = 7`, is kept as notebooks/mine-yours1" in checkout.said) == is_first
+        checkout.list("mine: {lam: 10}")
+    assert [x.read_bytes() for x in tmp_path.glob("notebooks/*yours*")] == [typed]
+    assert checkout.read("notebooks/mine").cells[2].outputs[0].text == "20\n"
+
+    for name, why in [("mien", "Yours are mine"), ("plan", "add the line `plan: {}`")]:
+        checkout.make(f"NOTEBOOK={name}", fails=True)
+        assert why in checkout.said
+
+
+def test_an_editors_hidden_files_are_no_part_of_the_code(tmp_path, monkeypatch):
+    monkeypatch.setattr(sources, "PACKAGE", tmp_path / "mycost")
+    monkeypatch.setattr(sources, "NOTEBOOKS", tmp_path / "notebooks")
+    sources.PACKAGE.mkdir()
+    (sources.PACKAGE / "model.py").write_text("x = 1")
+    (sources.PACKAGE / "._model.py").write_bytes(b"\0\5\x16\7\xb0")
+    (sources.PACKAGE / ".#model.py").symlink_to("nowhere")
+    assert (sources.package_code(), list(sources.package())) == ("x = 1", ["model.py"])
+    assert list(sources.readers_modules("import mycost")) == ["mycost/model.py"]
+
+
 @pytest.mark.replay
 def test_our_own_tests_pass_with_it_listed(project):
     """These are the tests that read notebooks/ or figures/ of the checkout."""
@@ -123,9 +213,30 @@ def test_our_own_tests_pass_with_it_listed(project):
     (project / "figures" / "mine-fig2.csv").write_text("a\n1\n")
     with open(project / "notebooks" / "lessons.yml", "a", encoding="utf-8") as file:
         file.write("03-my: {}\n")
+    for name in ("psq/mycost.py", "psq/display/mine.py"):
+        (project / name).write_text("import os\ndef  cost(x): return x")
+    (project / "psq" / "._model.py").write_bytes(b"\0\5\x16\7\xb0")
+    (project / "tests" / ".#conftest.py").symlink_to("nowhere")
+    conda = project / "environment.yml"
+    conda.write_text(conda.read_text() + "      - seaborn\n  - pandas\n")
 
-    names = ["stored", "lessons", "prose", "saved", "publishing", "scenario_file", "project"]
-    command = [sys.executable, "-m", "pytest", "-q", "-m", "not replay"]
-    command += [f"tests/test_{name}.py" for name in names]
-    done = subprocess.run(command, cwd=project, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout[-3000:]
+    def run(*command):
+        how = {"cwd": project, "env": outside_make(), "capture_output": True, "text": True}
+        done = subprocess.run([sys.executable, "-m", *command], **how)
+        assert done.returncode == 0, done.stdout[-3000:]
+        return done.stdout
+
+    names = [
+        "stored",
+        "lessons",
+        "prose",
+        "saved",
+        "publishing",
+        "scenario_file",
+        "project",
+        "layout",
+    ]
+    run("pytest", "-q", "-m", "not replay", *(f"tests/test_{name}.py" for name in names))
+    ours = run("tests.ours").split()
+    assert "psq/display/tables.py" in ours
+    assert not [name for name in ours if re.search(r"mycost|mine|/\.", name)]

@@ -13,6 +13,7 @@ import pytest
 import psq
 from psq.scenario import Scenario
 from tests.conftest import ROOT, assert_close, outside_make
+from tests.manuscript import compiled
 
 pytestmark = pytest.mark.replay
 
@@ -26,7 +27,9 @@ def blocks(page, language):
 def clone(tmp_path):
     """A copy of the project, whose .venv is this environment."""
     for name in ("psq", "notebooks"):
-        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("[!01]*.ipynb"))
+        shutil.copytree(
+            ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("[!01]*.ipynb", ".*")
+        )
     shutil.copy(ROOT / "Makefile", tmp_path)
     (tmp_path / ".venv").symlink_to(Path(sys.executable).parents[1])
     return tmp_path
@@ -52,51 +55,18 @@ def assert_best(folder, shop, costs):
     assert_close([*map(float, list(row.values())[:3])], [best.n, best.theta, best.cost], 1e-9)
 
 
-def test_an_authors_copy_with_another_cost_and_a_sweep(clone):
+def test_an_authors_steps_and_a_sweep(clone):
     (clone / "notebooks" / "lessons.yml").write_text("")  # our own lessons would take a minute
-    lesson = nbformat.read(clone / "notebooks" / "12-your-own-model.ipynb", 4)
-    cells = {cell.id: cell for cell in lesson.cells}
-    cells["my-model"].source = "def my_model(p, n, theta):\n    return paper_model(p, n, theta)"
-    cells["my-cost"].source = cells["my-cost"].source.replace("kappa1 * n", "kappa1 * n**2")
-    cells["parameters"].source += '\nvary, vary_over = "lam", [8, 12]'
-    lesson.cells = lesson.cells[: lesson.cells.index(cells["exercises"])]
-    nbformat.write(lesson, clone / "notebooks" / "12-your-own-model.ipynb")
-
     said = run(clone, *blocks("extending.md", "sh"))
-    known, unstable = rows(clone / "figures" / "mine-fig5.csv")
-    assert_close([*map(float, known.values())], [8, 2, 0.5, 8.237548720], 1e-9)
-    assert list(unstable.values()) == ["12", "", "", ""]
-    for name in re.findall(r"figures/[\w-]+", *blocks("extending.md", "latex")):
-        assert {path.suffix for path in clone.glob(f"{name}.*")} & {".tex", ".pdf"}
+    assert "The best is n = 5 and θ = 0.25. Cost G (per hour): 7.029." in said
+    mine, papers = (
+        rows(x) for x in (clone / "figures/mine-table1.csv", ROOT / "figures/table1.csv")
+    )
+    assert_close(*([[*map(float, row.values())] for row in x] for x in (mine, papers)), 1e-9)
+    compiled(clone, *blocks("extending.md", "latex"), "twocolumn")
     for lam in (7, 9):
         assert f"build/sweep/{lam}/best.csv:" in said
         assert_best(clone / "build" / "sweep" / str(lam), psq.Shop(lam=lam), psq.Costs())
-
-
-def test_an_authors_model_that_is_unstable_with_no_shelf(clone):
-    """A crowd at n = 0 stands in for a model that only a shelf keeps stable."""
-    lesson = nbformat.read(clone / "notebooks" / "12-your-own-model.ipynb", 4)
-    cells = {cell.id: cell for cell in lesson.cells}
-    cells["my-model"].source = (
-        "def my_model(p, n, theta):\n"
-        "    return paper_model(p if n else changed(p, lam=20), n, theta)"
-    )
-    cells["parameters"].source += '\nn_max, vary_over, vary_label = 6, [8], "Crowd"'
-    results = lesson.cells.index(next(c for c in lesson.cells if "def digits" in c.source))
-    checks = lesson.cells.index(next(c for c in lesson.cells if "def cut_off_L" in c.source))
-    lesson.cells = (
-        lesson.cells[:checks] + lesson.cells[results : lesson.cells.index(cells["exercises"])]
-    )
-    nbformat.write(lesson, clone / "mine.ipynb")
-
-    run(clone, ".venv/bin/papermill mine.ipynb done.ipynb -p figures_dir out")
-    table = (clone / "out" / "own-table1.tex").read_text(encoding="utf-8")
-    assert "0" + r" & $\infty$" * 11 in table
-    assert "r" * 12 in table
-    assert {row["reduction"] for row in rows(clone / "out" / "own-fig3.csv")} == {""}
-    outputs = str([cell.get("outputs") for cell in nbformat.read(clone / "done.ipynb", 4).cells])
-    assert "no saving to show" in outputs
-    assert "Crowd" in outputs
 
 
 def test_a_handout_gives_nothing_away_and_each_student_has_a_key(clone):

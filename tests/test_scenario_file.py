@@ -337,3 +337,9 @@ def test_refused_arguments(tmp_path, capsys, arguments, message):
 )
 def test_the_grid_of_rates(top, step, expected):
     assert Scenario(theta_max=top, theta_step=step).thetas() == expected
+
+
+def test_a_line_that_powershell_appended_is_named(tmp_path):
+    (tmp_path / "shop.yml").write_bytes(b"lam: 7\r\n" + "c: 4\r\n".encode("utf-16-le"))
+    with pytest.raises(ValueError, match="partly UTF-16, which PowerShell's >> appends"):
+        load_scenario(tmp_path / "shop.yml")

@@ -9,16 +9,16 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from psq.advice.clock import as_read
 from psq.advice.grid import time_notes
-from psq.build import BuildError, printed, sources
+from psq.build import BuildError, printed, sources, workplace
 from psq.build.lesson import Lesson
 from psq.build.parameters import last_cell
-from psq.build.results import Result, Results
+from psq.build.results import Entries, Result, Results
 from psq.build.selection import listed, to_build
 from psq.origin import Origin
 from psq.scenario import Scenario
@@ -51,12 +51,13 @@ def cores() -> int:
     return len(allowed(0)) if allowed else os.cpu_count() or 1
 
 
-def _saved(folder: Path) -> dict[str, bytes]:
-    """Return the files that a notebook saved."""
-    paths = sorted(folder.glob("*"))
-    if inner := [path.name for path in paths if path.is_dir()]:
-        raise BuildError(f"makes the folder {inner[0]}: save each file straight in figures_dir.")
-    return {path.name: path.read_bytes() for path in paths}
+def _inputs(lesson: Lesson) -> dict[str, Path]:
+    """Return the files that a notebook finds beside it. Our lessons read none."""
+    return {} if lesson.path.stem in sources.OURS else workplace.inputs(lesson.code)
+
+
+def _few(names: Sequence[str]) -> str:
+    return ", ".join(names[:12]) + (f" and {len(names) - 12} more" if len(names) > 12 else "")
 
 
 def _run_all(
@@ -75,7 +76,7 @@ def _run_all(
 
     kernels = Kernels(timeout)
     jobs = room_for(min(jobs, len(todo)))
-    saving = {"figures_dir": "figures"}
+    saving = {"figures_dir": workplace.FIGURES}
     problems = []
 
     def run(number: int, lesson: Lesson, mark: str) -> Result | None:
@@ -88,8 +89,14 @@ def _run_all(
             # Windows may hold the folder for a moment after its kernel has gone.
             with tempfile.TemporaryDirectory(prefix="psq-", ignore_cleanup_errors=True) as folder:
                 check = last_cell(lesson.given | saving) if is_ours else ""
-                done = kernels.run(lesson.text, saving, Path(folder), check)
-                files = _saved(Path(folder, "figures"))
+                place = workplace.Workplace(Path(folder), _inputs(lesson))
+                done = kernels.run(lesson.text, saving, place.folder, check, workplace.PRELUDE)
+                files, dropped = place.collect()
+            if dropped:
+                _say(
+                    f"{name} wrote {_few(dropped)} in its temporary folder, which is now dropped. "
+                    "Only what it saves in figures_dir is kept."
+                )
             if is_ours and is_paper:
                 printed.check(name, files)
             return Result(name, mark, tidy(done, names), files, summary(done))
@@ -140,6 +147,7 @@ def _say_what_is_left_out(lessons: list[Lesson], scenario: Scenario | None) -> N
                 _say(f"{aside}: this build takes its values from the scenario.")
             else:
                 _say(f"{aside}: this build is the paper's. {lesson.how_to_build()}")
+        _say(*lesson.warnings)
         if lesson.hides_its_folder:
             _say(f"{lesson.path.name} sets figures_dir itself: tag that cell `parameters`.")
 
@@ -147,9 +155,30 @@ def _say_what_is_left_out(lessons: list[Lesson], scenario: Scenario | None) -> N
 def _fingerprints(lessons: list[Lesson], shared: object) -> list[tuple[Lesson, str]]:
     """Return each notebook, with a digest of all that its results depend on."""
     helper = sources.package(), sources.readers_modules(sources.package_code())
-    parts = ([shared, helper, x.text, sources.readers_modules(x.code)] for x in lessons)
-    marks = (sources.digest(json.dumps(part).encode()) for part in parts)
-    return list(zip(lessons, marks, strict=True))
+    digest_of = cache(workplace.fingerprint)
+    marks = []
+    for lesson in lessons:
+        inputs = {name: digest_of(path) for name, path in _inputs(lesson).items()}
+        parts = [shared, helper, lesson.text, sources.readers_modules(lesson.code), inputs]
+        marks.append((lesson, sources.digest(json.dumps(parts).encode())))
+    return marks
+
+
+def _say_what_is_gone(before: Entries, results: Results, why: str, *, of_ours: bool) -> None:
+    """Name the results that a build has removed: a reader's always, and a lesson's if asked."""
+    kept = {file for entry in results.entries.values() for file in entry["files"]}
+    ours = []
+    for name, entry in sorted(before.items()):
+        files = [file for file in entry["files"] if file not in kept]
+        if Path(name).stem in sources.OURS:
+            if name not in results.entries:
+                ours.append(name)
+        elif name not in results.entries:
+            _say(f"Removed the results of {name}, which {why}: {_few([name, *files])}.")
+        elif files:
+            _say(f"Removed {_few(files)}, which {name} no longer saves.")
+    if ours and of_ours:
+        _say(f"Removed the results of {', '.join(ours)}, which {why}.")
 
 
 def build(
@@ -164,7 +193,8 @@ def build(
 ) -> None:
     """Bring the results up to date, for the paper or for a scenario, or change nothing.
 
-    A scenario comes with its `origin`. `only` names results, such as "fig5", to build alone.
+    A scenario comes with its `origin`. `only` names notebooks, or results such as "fig5", to
+    build alone.
     """
     start = time.monotonic()
     settings = _settings(scenario)
@@ -190,13 +220,13 @@ def build(
         if not force:
             todo = [(x, mark) for x, mark in todo if not results.is_current(x.path.name, mark)]
         if todo:
-            before = set(results.entries)
+            before = results.entries
             publish = partial(results.publish, names=names, settings=settings, spared=spared)
             _run_all(todo, names, scenario is None, publish, jobs or cores(), timeout)
             _say(f"Ran {len(todo)} of {len(names)} notebooks in {time.monotonic() - start:.0f} s.")
-            if only and (gone := sorted(before - set(results.entries))):
-                why = "are no longer in this build" if was_this_shop else "were another shop's"
-                _say(f"Removed the results of {', '.join(gone)}, which {why}.")
+            why = "are no longer in this build" if was_this_shop else "were another shop's"
+            _say_what_is_gone(before, results, why, of_ours=bool(only))
+            _say(*(f"Your edited {x.name} is kept as {copy}." for x, copy in results.kept.items()))
         else:
             _say(f"Up to date: {', '.join(only)}." if only else "Everything is up to date.")
     where = f"Tables and figures are in {results.figures}, notebooks in {results.notebooks}."

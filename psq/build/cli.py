@@ -10,6 +10,8 @@ from pathlib import Path
 import psq
 from psq.build import BuildError
 from psq.build.builder import PAPER_TIMEOUT, SCENARIO_TIMEOUT, build
+from psq.build.new import new
+from psq.build.refresh import refresh
 from psq.build.results import Results
 from psq.build.scenario_file import load
 from psq.build.sources import NOTEBOOKS, WRITERS
@@ -63,32 +65,53 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"psq {psq.__version__}")
-    command = parser.add_subparsers(dest="command", required=True).add_parser(
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, summary: str, description: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
+
+    building = command(
         "build",
-        help="run the notebooks, and write their tables and figures",
-        description="Rebuild the paper or, with --scenario or --set, a shop's own analysis.",
-        allow_abbrev=False,
+        "run the notebooks, and write their tables and figures",
+        "Rebuild the paper or, with --scenario or --set, a shop's own analysis.",
     )
-    add = command.add_argument
+    add = building.add_argument
     add("--scenario", type=_path, metavar="FILE", help="a YAML file of lines such as `lam: 7`")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="override one value")
     add("--out", type=_path, required=True, metavar="DIR", help="gets figures/ and notebooks/")
-    one = f"run only the notebook that writes it: {', '.join(WRITERS)}"
-    add("--only", action="append", default=[], metavar="RESULT", help=one)
-    add("--jobs", type=count, metavar="N", help="notebooks to run at once (one for each core)")
-    limits = f"{PAPER_TIMEOUT} for the paper, {SCENARIO_TIMEOUT} for a scenario"
-    add("--timeout", type=count, metavar="SECONDS", help=f"the limit for one cell ({limits})")
+    starting = command(
+        "new",
+        "start a notebook for a model of your own",
+        "In a clone, write notebooks/NAME.ipynb with the paper's model, and list it.",
+    )
+    starting.add_argument("name", metavar="NAME", help="such as mine")
+    refreshing = command(
+        "refresh",
+        "run the notebooks, and store their outputs in them",
+        "In a clone, rewrite the outputs that are stored in notebooks/, and figures/.",
+    )
+    for add in (building.add_argument, refreshing.add_argument):
+        one = f"run only that notebook, or the one that writes that result: {', '.join(WRITERS)}"
+        add("--only", action="append", default=[], metavar="NAME", help=one)
+        add("--jobs", type=count, metavar="N", help="notebooks to run at once (one for each core)")
+        limits = f"{PAPER_TIMEOUT} for the paper, {SCENARIO_TIMEOUT} for a scenario"
+        add("--timeout", type=count, metavar="SECONDS", help=f"the limit for one cell ({limits})")
     return parser
+
+
+def _build(args: argparse.Namespace) -> None:
+    is_paper = not (args.scenario or args.set)
+    scenario, origin = (None, None) if is_paper else load(args.scenario, args.set)
+    out = results_in(args.out)
+    build(out, scenario, origin=origin, only=args.only, jobs=args.jobs, timeout=args.timeout)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     args = _parser().parse_args(argv)
-
-    def work() -> None:
-        is_paper = not (args.scenario or args.set)
-        scenario, origin = (None, None) if is_paper else load(args.scenario, args.set)
-        out = results_in(args.out)
-        build(out, scenario, origin=origin, only=args.only, jobs=args.jobs, timeout=args.timeout)
-
-    return reporting(work)
+    works = {
+        "build": lambda: _build(args),
+        "new": lambda: new(args.name),
+        "refresh": lambda: refresh(args.only, args.jobs, args.timeout),
+    }
+    return reporting(works[args.command])

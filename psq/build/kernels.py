@@ -10,13 +10,14 @@ import threading
 from contextlib import suppress
 from importlib.machinery import PathFinder
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
-from jupyter_core.utils import run_sync
+from jupyter_core.utils import ensure_event_loop, run_sync
 from nbformat import NotebookNode
 
 from psq.build import BuildError
@@ -117,18 +118,30 @@ class Kernels:
                 process.kill()
 
     def run(
-        self, text: str, parameters: dict[str, Any], folder: Path, last: str = ""
+        self, text: str, parameters: dict[str, Any], folder: Path, last: str = "", first: str = ""
     ) -> NotebookNode:
         """Return the notebook that the text holds, executed. `folder` is its working folder.
 
-        The code in `last` runs after its cells, and is not kept.
+        The code in `first` runs before its cells, and that in `last` after them. Neither is kept.
         """
         notebook = nbformat.v4.upgrade(nbformat.reads(text, as_version=4))
         notebook.cells.append(nbformat.v4.new_code_cell(last))
+        ensure_event_loop(prefer_selector_loop=True)  # Windows' default loop cannot watch zmq
+        # Windows may hold a folder for a moment after its kernel has gone.
+        with TemporaryDirectory(prefix="psq-kernel-", ignore_cleanup_errors=True) as own:
+            startup = Path(own, "ipython", "profile_default", "startup")
+            startup.mkdir(parents=True)
+            (startup / "first.py").write_text(first, encoding="utf-8")
+            return self._run(notebook, parameters, folder, Path(own))
+
+    def _run(
+        self, notebook: NotebookNode, parameters: dict[str, Any], folder: Path, own: Path
+    ) -> NotebookNode:
+        """`own` is a folder for the kernel's settings and its log."""
         for attempt in range(1, STARTS + 1):
             started = threading.Event()
             try:
-                executed = self._attempt(notebook, parameters, folder, started)
+                executed = self._attempt(notebook, parameters, folder, own, started)
                 executed.cells.pop()
                 return executed
             except papermill.PapermillExecutionError as error:
@@ -144,7 +157,7 @@ class Kernels:
                 if started.is_set() or self.stopped.is_set():  # a cell is never tried twice
                     raise BuildError(f"failed: {error}") from None
                 if attempt == STARTS:
-                    said = (folder / "kernel.log").read_text(errors="replace").strip()[-300:]
+                    said = (own / "kernel.log").read_text(errors="replace").strip()[-300:]
                     raise BuildError(f"could not start a kernel: {error}\n{said}") from None
         raise AssertionError("the last attempt returns or raises")
 
@@ -153,15 +166,16 @@ class Kernels:
         notebook: NotebookNode,
         parameters: dict[str, Any],
         folder: Path,
+        own: Path,
         started: threading.Event,
     ) -> NotebookNode:
         manager = _Manager(
-            kernel_spec_manager=_ThisPython(), connection_file=str(folder / "kernel.json")
+            kernel_spec_manager=_ThisPython(), connection_file=str(own / "kernel.json")
         )
         self._running.add(manager)
         try:
-            with (folder / "kernel.log").open("wb") as log:
-                env = _environment(folder)
+            with (own / "kernel.log").open("wb") as log:
+                env = _environment(own)
                 run_sync(manager.start_kernel)(
                     cwd=folder, env=env, stdout=log, stderr=subprocess.STDOUT
                 )

@@ -2,15 +2,17 @@
 
 import json
 import re
-import shlex
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import Any
 
-from psq.build import BuildError
+from psq.build import BuildError, listed_values
 from psq.build.parameters import assign, declared, overrides
 from psq.origin import Origin
 from psq.scenario import Scenario
+from psq.spelling.numbers import unquoted
 
 Cell = dict[str, Any]
 # Released lessons have no tag `finding`. In them, a finding is known by its first words.
@@ -23,18 +25,22 @@ set_origin({!r})"""
 
 @dataclass(frozen=True)
 class Lesson:
-    """`text` is the notebook to run, with the values `given`. It sets the saved `edits` aside."""
+    """`text` is the notebook to run, with the values `given`. It sets the saved `edits` aside.
+
+    `warnings` are for a build to print. `replaced` are lines that an earlier build had written.
+    """
 
     path: Path
     text: str
     edits: dict[str, str]
     given: dict[str, Any]
+    warnings: Sequence[str] = ()
+    replaced: Sequence[str] = ()
 
     @property
     def code(self) -> str:
         """The text of its code cells."""
-        cells = json.loads(self.text)["cells"]
-        return "\n".join(cell["source"] for cell in cells if cell["cell_type"] == "code")
+        return _code(json.loads(self.text)["cells"])
 
     @property
     def hides_its_folder(self) -> bool:
@@ -54,11 +60,12 @@ class Lesson:
         if not keys:
             return "For results of your own, run a copy of the notebook, with `figures_dir` set."
         lines = ", ".join(f"`{name}: {value}`" for name, value in keys.items())
-        flags = " ".join(f"--set {shlex.quote(f'{name}={value}')}" for name, value in keys.items())
-        return (
-            f"To build that shop, write {lines} in shop.yml and run `make SCENARIO=shop.yml`, "
-            f"or run `psq build {flags} --out shop`."
-        )
+        how = f"To build that shop, write {lines} in shop.yml and run `make SCENARIO=shop.yml`"
+        settings = [f"{name}={unquoted(value)}" for name, value in keys.items()]
+        if not all(re.fullmatch(r"[\w =.,;:/+\[\]()-]+", setting) for setting in settings):
+            return f"{how}."  # no one way of quoting it suits sh, cmd.exe and PowerShell
+        flags = " ".join(f'--set "{setting}"' for setting in settings)
+        return f"{how}, or run `psq build {flags} --out shop`."
 
 
 def _tags(cell: Cell) -> list[str]:
@@ -95,16 +102,23 @@ def _load(path: Path, advice: str) -> dict[str, Any]:
     return notebook
 
 
-def _add(notebook: dict[str, Any], tag: str, source: str, *, folded: bool = False) -> None:
+def _after_parameters(cells: list[Cell]) -> int:
+    return max((k + 1 for k, cell in enumerate(cells) if "parameters" in _tags(cell)), default=0)
+
+
+def _code(cells: list[Cell], tag: str = "") -> str:
+    """Return the text of the code cells, or of those with a tag."""
+    code = (cell for cell in cells if cell["cell_type"] == "code")
+    return "\n".join(cell["source"] for cell in code if not tag or tag in _tags(cell))
+
+
+def _add(notebook: dict[str, Any], tag: str, source: str, metadata: dict[str, Any]) -> None:
     """Put a cell of the build's own after the `parameters` cell, or else first."""
-    metadata: dict[str, Any] = {"tags": [tag]}
-    if folded:
-        metadata = {"tags": [tag, "hide-input"], "jupyter": {"source_hidden": True}}
+    metadata = metadata | {"tags": [tag, *metadata.get("tags", [])]}
     cell = {"cell_type": "code", "metadata": metadata, "source": source}
     named = {"id": tag} if notebook.get("nbformat_minor", 0) >= 5 else {}
-    places = [k + 1 for k, old in enumerate(notebook["cells"]) if "parameters" in _tags(old)]
     unrun: Cell = {"outputs": [], "execution_count": None}
-    notebook["cells"].insert(max(places, default=0), cell | named | unrun)
+    notebook["cells"].insert(_after_parameters(notebook["cells"]), cell | named | unrun)
 
 
 def read(
@@ -134,20 +148,60 @@ def read(
             cell["source"], _ = assign(cell["source"], wanted)
     notebook["cells"] = _kept(notebook["cells"], scenario)
     if origin:
-        _add(notebook, "origin", _ORIGIN_CELL.format(origin), folded=True)
-    return Lesson(path, json.dumps(notebook), edits, given)
+        folded = {"tags": ["hide-input"], "jupyter": {"source_hidden": True}}
+        _add(notebook, "origin", _ORIGIN_CELL.format(origin), folded)
+    doubts = listed_values.unknown(own, given, _code(declaring))
+    return Lesson(path, json.dumps(notebook), edits, given, _of_its_line(path, doubts))
 
 
-def read_readers(path: Path, listed_values: dict[str, Any]) -> Lesson:
-    """Return a reader's notebook as it was typed. Values on its line of lessons.yml get a cell."""
+def _of_its_line(path: Path, doubts: Iterable[str]) -> list[str]:
+    return [f"Warning: the line of {path.name} in lessons.yml {doubt}" for doubt in doubts]
+
+
+def _hand_back(cell: Cell, lines: list[str], taken: set[object]) -> None:
+    """Make a cell that a build once wrote the reader's own, with these lines."""
+    cell["source"] = "\n".join(lines).strip("\n")
+    cell["metadata"].pop(listed_values.WROTE, None)
+    cell["metadata"]["tags"].remove(listed_values.TAG)
+    if cell.get("id") == listed_values.TAG:
+        cell["id"] = next(name for k in count(1) if (name := f"yours-{k}") not in taken)
+        taken.add(cell["id"])
+
+
+def read_readers(path: Path, listed: dict[str, Any]) -> Lesson:
+    """Return a reader's notebook as it was typed. Values on its line of lessons.yml get a cell.
+
+    Whatever the reader has added to that cell, or split or pasted from it, stays as their own.
+    """
     notebook = _load(path, "Mend it, or take its line out.")
     notebook.get("metadata", {}).pop("widgets", None)
-    cells = [cell for cell in _kept(notebook["cells"], None) if "listed-values" not in _tags(cell)]
+    cells = notebook["cells"]
     for cell in cells:  # papermill would replace such a cell, and its values with it
         cell["metadata"]["tags"] = [tag for tag in _tags(cell) if tag != "injected-parameters"]
-    notebook["cells"] = cells
-    declaring = "\n".join(cell["source"] for cell in cells if "parameters" in _tags(cell))
-    if lines := overrides(declaring, listed_values):
-        comment = "# From this notebook's line in lessons.yml. A build writes this cell afresh."
-        _add(notebook, "listed-values", "\n".join([comment, *lines]))
-    return Lesson(path, json.dumps(notebook), edits={}, given={})
+    declaring = _code(cells, "parameters")
+    written = [cell for cell in cells if listed_values.TAG in _tags(cell)]
+    values, doubts = listed_values.settle(
+        listed, declaring, _code([x for x in cells if x not in written])
+    )
+    fresh = overrides(declaring, values)
+
+    warnings, replaced = _of_its_line(path, doubts), []
+    ids = {cell.get("id") for cell in cells}
+    first = next((cell for cell in cells[_after_parameters(cells) :] if cell in written), None)
+    for cell in written:
+        is_in_place = cell is first
+        ruled = set(values) if is_in_place else set()
+        if is_in_place and listed_values.WROTE not in cell["metadata"]:
+            ruled |= listed_values.defaults(declaring).keys()  # an older build may have set any
+        parted = listed_values.part(cell, fresh, ruled)
+        _hand_back(cell, parted.readers, ids)
+        replaced += parted.builds
+        warnings += [
+            f"`{line}` in {path.name} is set aside: that cell takes its values from lessons.yml."
+            for line in parted.overruled
+        ]
+    notebook["cells"] = _kept(cells, None)
+    if fresh:
+        source = "\n".join([listed_values.COMMENT, *fresh])
+        _add(notebook, listed_values.TAG, source, {listed_values.WROTE: source})
+    return Lesson(path, json.dumps(notebook), {}, {}, warnings, replaced)

@@ -1,4 +1,4 @@
-"""What `make` and `make refresh` run, in a checkout.
+"""What `make`, `make new` and `make refresh` run, in a checkout.
 
 make cannot see that a fresh clone's committed figures still need a build, nor hold a path
 with a space in it. So it only passes on its settings, in the environment.
@@ -15,18 +15,18 @@ from argparse import ArgumentTypeError
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import metadata
-from itertools import count as counting
 from pathlib import Path
 from typing import Any
 
 from psq.build import BuildError
 from psq.build.builder import build, cores
 from psq.build.cli import count, reporting, results_in
-from psq.build.lesson import Lesson
+from psq.build.new import new
+from psq.build.refresh import clones_results, refresh
 from psq.build.replace import replace_all
-from psq.build.results import Results
 from psq.build.scenario_file import load
-from psq.build.selection import to_build
+from psq.build.selection import stem
+from psq.build.sources import WRITERS
 
 
 def options(makeflags: str) -> tuple[int, bool]:
@@ -54,37 +54,6 @@ def _require(extra: str) -> None:
             f"{sys.executable} lacks {', '.join(missing)}. Leave PYTHON out to use .venv, "
             f'or run `python -m pip install -e ".[{extra}]"` in that environment.'
         )
-
-
-def _store(results: Results, lessons: list[Lesson], before: dict[Path, bytes]) -> None:
-    """Put the fresh outputs in notebooks/. A lesson with an edited value is copied first."""
-    import nbformat
-
-    for path, content in before.items():
-        if path.read_bytes() != content:
-            raise BuildError(f"{path.name} was edited during the refresh: run it again")
-    files = {}
-    notes = []
-    for lesson in lessons:
-        path = lesson.path
-        if lesson.edits:
-            copies = (path.with_stem(f"{path.stem}-yours{k}") for k in counting(1))
-            copy = next(copy for copy in copies if not copy.exists())
-            files[copy] = before[path]
-            notes.append(
-                f"Your {path.name}, with {lesson.edited}, is kept as notebooks/{copy.name}."
-            )
-        fresh = nbformat.read(results.notebooks / path.name, 4)
-        written = nbformat.reads(lesson.text, 4)
-        fresh.metadata.update(written.metadata)  # a reader's own, such as its title or its pairing
-        texts = (cell.source for cell in written.cells if "outputs" not in cell)
-        for cell in fresh.cells:
-            if "outputs" not in cell:
-                cell.source = next(texts)  # here every link leads somewhere
-        files[path] = f"{nbformat.writes(fresh)}\n".encode()
-    replace_all(files)
-    last = "The outputs stored in notebooks/ are fresh. Read the changes before you commit them."
-    print(*notes, last, sep="\n")
 
 
 def _short_name(file: Path) -> str:
@@ -119,23 +88,23 @@ def _end_with(parent: int) -> None:
     os.kill(os.getpid(), signal.SIGTERM)
 
 
-def _make(refresh: bool, only: Sequence[str] = ()) -> None:
+def _make(only: Sequence[str] = (), *, stores: bool = False) -> None:
     jobs, force = options(os.environ.get("MAKEFLAGS", ""))
     jobs = _setting("JOBS", "a whole number") or jobs
     timeout = _setting("TIMEOUT", "a whole number of seconds")
+    if notebook := os.environ.get("PSQ_NOTEBOOK"):
+        name = stem(notebook)  # a reader's older notebook may be called plan, as a result is
+        only = [*only, f"{name}.ipynb" if name in WRITERS else name]
     file = os.environ.get("SCENARIO")
-    if file and refresh:
+    if file and stores:
         raise BuildError("make refresh stores the paper's outputs: leave SCENARIO out")
-    if file:
+    if stores:
+        refresh(only, jobs, timeout)
+    elif file:
         path = Path(os.path.expanduser(file))
         _make_scenario(path, only=only, jobs=jobs, timeout=timeout, force=force)
-        return
-    results = Results(Path("figures"), Path("build", "notebooks"))
-    lessons = to_build(None) if refresh else []
-    before = {lesson.path: lesson.path.read_bytes() for lesson in lessons}
-    build(results, only=only, jobs=jobs, timeout=timeout, force=force or refresh)
-    if refresh:
-        _store(results, lessons, before)
+    else:
+        build(clones_results("build"), only=only, jobs=jobs, timeout=timeout, force=force)
 
 
 def _main() -> None:
@@ -143,10 +112,14 @@ def _main() -> None:
     match sys.argv[1:]:
         case ["require", extra]:
             _require(extra)
+        case ["new"]:
+            if not (name := os.environ.get("PSQ_NOTEBOOK")):
+                raise BuildError("give the notebook a name, as in: make new NOTEBOOK=mine")
+            new(name)
         case ["only", *only]:
-            _make(refresh=False, only=only)
+            _make(only)
         case arguments:
-            _make(refresh=arguments == ["refresh"])
+            _make(stores=arguments == ["refresh"])
 
 
 if __name__ == "__main__":

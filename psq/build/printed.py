@@ -54,6 +54,6 @@ def check(notebook: str, files: Mapping[str, bytes]) -> None:
                 f"does not give the paper's results: {name} {fault}.\n"
                 "One of its cells, or psq/, has been changed: `git diff` shows how. Another shop "
                 "is built with `make SCENARIO=shop.yml`.\nAn edit of the cost in a lesson changes "
-                "only that lesson: the others still use psq's. For another cost or model, copy "
-                "notebooks/12-your-own-model.ipynb, as docs/extending.md describes."
+                "only that lesson: the others still use psq's. For another cost or model, run "
+                "`make new NOTEBOOK=mine`, as docs/extending.md describes."
             )

@@ -4,6 +4,7 @@ import glob
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from psq.build import BuildError
@@ -11,6 +12,12 @@ from psq.build import BuildError
 
 def _hidden(path: Path, age: str) -> Path:
     return path.with_name(f".{path.name}.{os.getpid()}.{age}")
+
+
+def free_name(path: Path) -> Path:
+    """Return a name for a copy of someone's work, such as mine-yours1.ipynb, that no file has."""
+    copies = (path.with_stem(f"{path.stem}-yours{k}") for k in count(1))
+    return next(copy for copy in copies if not copy.exists())
 
 
 def replace_all(contents: Mapping[Path, bytes | None]) -> None:

@@ -9,12 +9,13 @@ from typing import Any
 
 from psq.build import BuildError
 from psq.build.lock import lock
-from psq.build.replace import remove_leftovers, replace_all
+from psq.build.replace import free_name, remove_leftovers, replace_all
 from psq.build.sources import NOTEBOOKS, cells, digest
 
 RECORD = "build.json"
 UNFINISHED = ".unfinished.json"  # stands in for the record while files are being replaced
 LOCK = ".lock"
+TEXTS = (".csv", ".tex", ".md", ".txt")
 
 Entries = dict[str, dict[str, Any]]  # what each notebook wrote, by its name
 
@@ -56,6 +57,7 @@ class Results:
 
     def __init__(self, figures: Path, notebooks: Path) -> None:
         self.figures, self.notebooks = figures, notebooks
+        self.kept: dict[Path, Path] = {}  # each table that someone had edited, and its copy
         self._read()
 
     def _read(self) -> None:
@@ -153,11 +155,29 @@ class Results:
         files |= dict.fromkeys(sorted(self._paths(self.entries) - self._paths(entries)))
         files[self.notebooks / RECORD] = _record(settings, entries)
 
+        self.kept = {x: free_name(self.notebooks / x.name) for x in self._edited(files)}
+        files |= {copy: path.read_bytes() for path, copy in self.kept.items()}
+
         meanwhile = _record(settings if kept else {}, self._meanwhile(entries))
         replace_all({self.notebooks / UNFINISHED: meanwhile} | files)
         (self.notebooks / UNFINISHED).unlink()
         remove_leftovers([self.notebooks / UNFINISHED, *files])
         self.settings, self.entries = settings, entries
+
+    def _edited(self, files: dict[Path, bytes | None]) -> Iterator[Path]:
+        """Yield each saved text that someone has changed, and that these contents would replace."""
+        for entry in self.entries.values():
+            for name, known in entry["files"].items():
+                path = self.figures / name
+                if (
+                    entry["fingerprint"]
+                    and path.suffix in TEXTS
+                    and path in files
+                    and path.is_file()
+                ):
+                    content = path.read_bytes()
+                    if digest(content) != known and content != files[path]:
+                        yield path
 
     def _meanwhile(self, entries: Entries) -> Entries:
         """Return what a kill would leave: each changed result is old or new, and not current."""

@@ -1,5 +1,6 @@
 """Which notebooks a build runs."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -27,11 +28,36 @@ def listed(scenario: Scenario | None) -> dict[Path, dict[str, Any]]:
     return found
 
 
+def stem(name: str) -> str:
+    """Return a notebook's name, from mine, mine.ipynb or notebooks/mine.ipynb."""
+    return re.sub(r"^notebooks[/\\]|\.ipynb$", "", name)
+
+
+def _as_notebook(name: str) -> Path:
+    return sources.NOTEBOOKS / f"{stem(name)}.ipynb"
+
+
+def _is_named(path: Path, name: str) -> bool:
+    """Return whether a name is that of a result that this lesson writes, or else the notebook's."""
+    if name in sources.WRITERS:
+        return _number(path) == sources.WRITERS[name]
+    return path == _as_notebook(name)
+
+
 def _why_not(result: str, scenario: Scenario | None) -> str:
-    """Return why a build has no lesson that writes this result."""
+    """Return why a build has no such notebook, or no lesson that writes this result."""
     number = sources.WRITERS.get(result)
     if number is None:
-        return f"The results are {', '.join(sources.WRITERS)}."
+        path = _as_notebook(result)
+        if path in sources.listed():
+            return "A scenario builds only lessons 03 to 05, and 11 for a day: leave it out."
+        if path in sources.others():
+            return (
+                f"To list {path.name}, add the line `{path.stem}: {{}}` to notebooks/lessons.yml."
+            )
+        readers = [path.stem for path in sources.listed() if not _number(path)]
+        yours = f"Yours are {', '.join(readers)}." if readers else "None of yours is listed."
+        return f"The results are {', '.join(sources.WRITERS)}, and a notebook will do too. {yours}"
     if scenario and number == sources.DAY_NOTEBOOK and not scenario.arrivals:
         return "A plan is for a day, and the scenario gives no arrivals."
     if scenario and number not in (*sources.SCENARIO_NOTEBOOKS, sources.DAY_NOTEBOOK):
@@ -42,14 +68,13 @@ def _why_not(result: str, scenario: Scenario | None) -> str:
 def to_build(
     scenario: Scenario | None, only: Sequence[str] = (), origin: Origin | None = None
 ) -> list[Lesson]:
-    """Return a build's notebooks, ready to run: all, or those that write the results in `only`."""
+    """Return a build's notebooks, ready to run: all, or those that `only` names."""
     found = listed(scenario)
-    for result in only:
-        if not any(_number(path) == sources.WRITERS.get(result) for path in found):
-            raise BuildError(f"this build has no {result}. {_why_not(result, scenario)}")
-    numbers = [sources.WRITERS[result] for result in only]
+    for name in only:
+        if not any(_is_named(path, name) for path in found):
+            raise BuildError(f"this build has no {name}. {_why_not(name, scenario)}")
     return [
         read(path, own, scenario, origin) if _number(path) else read_readers(path, own)
         for path, own in found.items()
-        if not only or _number(path) in numbers
+        if not only or any(_is_named(path, name) for name in only)
     ]

@@ -9,10 +9,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 import psq
-from psq.build import BuildError
+from psq.build import BuildError, listing
 
 PACKAGE = Path(psq.__file__).resolve().parent
 # A wheel holds the notebooks inside the package; a checkout, beside it.
@@ -36,14 +34,20 @@ WRITERS = {  # the results that can be built alone, and the number of the lesson
 LIBRARIES = ("numpy", "scipy", "matplotlib", "pillow", "ipywidgets", "ipykernel", "papermill")
 
 
+def require_clone(command: str) -> Path:
+    """Return the clone that this psq lies in. An installed copy has none."""
+    if NOTEBOOKS.parent == PACKAGE:
+        raise BuildError(
+            f"psq {command} needs a clone of the project, and this psq is an installed copy. "
+            f"In the clone's folder, run `python -m psq {command}`."
+        )
+    return NOTEBOOKS.parent
+
+
 def listed(folder: Path = NOTEBOOKS) -> dict[Path, dict[str, Any]]:
     """Return the notebooks that lessons.yml lists, in order, each with its own values."""
-    path = folder / "lessons.yml"
-    try:
-        lines = yaml.safe_load(path.read_bytes()).items()
-        return {folder / f"{name}.ipynb": {**(values or {})} for name, values in lines}
-    except (yaml.YAMLError, AttributeError, TypeError):
-        raise BuildError(f"{path} must hold lines such as `01-model: {{n: 3}}`") from None
+    lines = listing.read(folder / "lessons.yml")
+    return {folder / f"{name}.ipynb": values for name, values in lines.items()}
 
 
 def lessons(folder: Path = NOTEBOOKS) -> dict[Path, dict[str, Any]]:
@@ -76,19 +80,25 @@ def versions() -> dict[str, str]:
     return {"python": platform.python_version(), "psq": psq.__version__} | libraries
 
 
+def _visible(folder: Path, pattern: str) -> list[Path]:
+    """Return the files that match. Caches, and the hidden files of editors, are left out."""
+    return [
+        file
+        for file in sorted(folder.glob(pattern))
+        if file.is_file()
+        and not any(x.startswith((".", "__pycache__")) for x in file.relative_to(folder).parts)
+    ]
+
+
 def package() -> dict[str, str]:
-    """Return the fingerprint of each file of psq. Caches and hidden files are none of it."""
-    files = {file.relative_to(PACKAGE): file for file in sorted(PACKAGE.rglob("*"))}
-    return {
-        name.as_posix(): digest(file.read_bytes())
-        for name, file in files.items()
-        if file.is_file() and not any(p.startswith((".", "__pycache__")) for p in name.parts)
-    }
+    """Return the fingerprint of each file of psq."""
+    files = _visible(PACKAGE, "**/*")
+    return {file.relative_to(PACKAGE).as_posix(): digest(file.read_bytes()) for file in files}
 
 
 def package_code() -> str:
     """Return psq's own code, which a reader may have made import a module of theirs."""
-    return "\n".join(file.read_text(encoding="utf-8") for file in PACKAGE.glob("*.py"))
+    return "\n".join(file.read_text("utf-8", "replace") for file in _visible(PACKAGE, "*.py"))
 
 
 def _imported(code: str) -> set[str]:
@@ -106,7 +116,7 @@ def readers_modules(code: str) -> dict[str, str]:
     todo = [code]
     while todo:
         for name, folder in product(_imported(todo.pop()), [NOTEBOOKS, NOTEBOOKS.parent]):
-            for file in [*folder.glob(f"{name}.py"), *folder.glob(f"{name}/**/*.py")]:
+            for file in _visible(folder, f"{name}.py") + _visible(folder, f"{name}/**/*.py"):
                 key = file.relative_to(NOTEBOOKS.parent).as_posix()
                 if key not in found:
                     found[key] = digest(file.read_bytes())

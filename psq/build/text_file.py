@@ -6,6 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 
 MAX_BYTES = 65_536
+MIXED_ENCODINGS = (
+    "it is partly UTF-16, which PowerShell's >> appends. In an editor, type those last lines "
+    "again, and save the file as UTF-8."
+)
 _MARKS = {  # UTF-32 comes first: its little-endian mark begins with UTF-16's
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
@@ -42,5 +46,7 @@ def read_text(path: Path) -> str:
         raise ValueError(f"{path}: cannot read the scenario: {error.strerror}") from None
     if len(raw) > MAX_BYTES:
         raise ValueError(f"{path}: too large to be a scenario, which is at most {MAX_BYTES} bytes")
+    if re.match(rb"[^\0]{4,}?(.\0){4}", raw, re.S) and not raw.startswith(_MARKS["utf-16"]):
+        raise ValueError(f"{path} cannot be read: {MIXED_ENCODINGS}")
     text = re.sub("[\ufeff\u200b\x1a]", "", _decode(raw))  # marks that editors leave, unseen
     return re.sub(rf"(?<!\d){_SPACE}|{_SPACE}(?!\d)", " ", re.sub("\r\n?", "\n", text))

@@ -69,7 +69,7 @@ def _on_the_line(text: str) -> str:
 def escape(text: str) -> str:
     """Return LaTeX that prints a cell's text."""
     if corner := re.fullmatch(r"([a-zα-ω]) \\ ([a-zα-ω])", text):  # of Table 1
-        left, right = (_COMMANDS.get(letter, letter).strip("$") for letter in corner.groups())
+        left, right = (escape(letter).strip("$") for letter in corner.groups())
         return rf"${left} \backslash {right}$"
     text = _MINUS.sub("−", re.sub(r"[\t\r\n]", " ", unicodedata.normalize("NFC", text)))
     parts = []
