@@ -126,3 +126,38 @@ def test_the_lunch_counter_is_within_three_per_cent_of_the_best_plan_known():
     )
     assert theirs.low < 1294 < theirs.high
     assert (ours - theirs).high < 0.03 * 1294
+
+
+def test_the_limit_that_binds_is_the_one_that_is_named():
+    scenario = Scenario(Shop(lam=9), Costs(20, 0.01, 1, 0), fridge_size=30)
+    text, choice = advised(scenario)
+    assert choice["n"] == 20
+    assert "held back by n_max = 20" in text
+    assert "held back by fridge_size" not in text
+    text, choice = advised(replace(scenario, n_max=40))
+    assert (choice["n"], "held back by fridge_size = 30" in text) == (30, True)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "at_limit"),
+    [
+        (Scenario(), False),
+        (Scenario(Shop(lam=9.8), Costs(c=5)), True),
+        (Scenario(Shop(lam=9.8), Costs(c=5), n_max=80), False),
+        (Scenario(theta_max=0.1), True),
+        (Scenario(theta_max=1, theta_step=0.5), False),  # the gain is between two columns
+        (Scenario(fridge_size=3), False),
+        (Scenario(fridge_size=3, n_max=3), False),
+        (Scenario(fridge_size=4, n_max=3), True),
+        (Scenario(theta=0.25, n_max=3), False),  # that search does not stop at the table
+        (replace(TWO_DIPS, theta=None, costs=Costs(d=99, kappa1=0.01), n_max=1), True),
+        (TWO_SERVERS, False),
+        (replace(TWO_SERVERS, n_max=3), True),
+        (replace(TWO_SERVERS, n_max=3, theta=0.25), True),
+        (replace(TWO_SERVERS, fridge_size=3, theta=0.25), False),
+    ],
+)
+def test_at_limit_comes_last_and_says_whether_the_table_may_hide_a_cheaper_choice(
+    scenario, at_limit
+):
+    assert list(advised(scenario)[1].items())[-1] == ("at_limit", at_limit)

@@ -66,13 +66,27 @@ def wider_optimum(scenario: Scenario) -> Optimum:
     return found
 
 
+def _outside(scenario: Scenario, best: Optimum, other: Optimum) -> list[str]:
+    """Return the keys to raise, if another choice is cheaper than `best` and outside the table."""
+    is_past = {"n_max": other.n > scenario.n_max, "theta_max": other.theta > scenario.thetas()[-1]}
+    return [key for key in is_past if is_past[key] and other.cost < best.cost * (1 - TIE)]
+
+
+def _open_edges(scenario: Scenario, best: Optimum) -> list[str]:
+    """Return the edges that `best` sits on, but for the last row if the fridge holds no more."""
+    is_full = best.n == scenario.fridge_size
+    return [key for key in _edges(scenario, best) if not (key == "n_max" and is_full)]
+
+
+def may_hide_more(scenario: Scenario, best: Optimum, *others: Optimum) -> bool:
+    """Return whether n_max or theta_max may hide a choice that is cheaper than the table's best."""
+    return bool(_open_edges(scenario, best)) or any(_outside(scenario, best, x) for x in others)
+
+
 def grid_notes(scenario: Scenario, best: Optimum, wider: Optimum) -> list[str]:
     """Return what to change if the table's `best` is not the optimum, or sits on an edge."""
-    outside = {"n_max": wider.n > scenario.n_max, "theta_max": wider.theta > scenario.thetas()[-1]}
     found = f"n = {wider.n} with theta = {wider.theta:.4g} costs {money(wider.cost)} an hour"
-
-    if wider.cost < best.cost * (1 - TIE) and any(outside.values()):
-        keys = [key for key in outside if outside[key]]
+    if keys := _outside(scenario, best, wider):
         if wider.n == scenario.n_max and scenario.stops_at_n_max:
             keys.insert(0, "n_max")
         notes = [f"A cheaper choice lies outside the table: {found}. Raise {' and '.join(keys)}."]
@@ -81,8 +95,7 @@ def grid_notes(scenario: Scenario, best: Optimum, wider: Optimum) -> list[str]:
         return notes
     notes = [
         f"The table's best sits on its edge: raise {key} to see past it."
-        for key in _edges(scenario, best)
-        if not (key == "n_max" and best.n == scenario.fridge_size)
+        for key in _open_edges(scenario, best)
     ]
     if wider.cost < best.cost * (1 - COARSE):
         notes.append(f"A cheaper choice lies between two columns: {found}. Lower theta_step.")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from psq.advice.clock import slips
-from psq.advice.grid import grid_notes, reach_notes
+from psq.advice.grid import grid_notes, may_hide_more, reach_notes
 from psq.advice.words import (
     assumptions,
     compared,
@@ -22,7 +22,7 @@ from psq.advice.words import (
 from psq.beyond.use_by import Shelf, best_by_simulation
 from psq.checks import MAX_N
 from psq.economics import fridge_price, saving
-from psq.optimum import Optimum, optimize, worth_trying
+from psq.optimum import TIE, Optimum, optimize, worth_trying
 from psq.origin import origin
 from psq.scenario import Scenario
 from psq.solution import solve
@@ -92,6 +92,7 @@ class _Found(NamedTuple):
     theta: float
     notes: list[str]
     line: str
+    at_limit: bool  # whether a limit of the search, and not of the fridge, may hide a cheaper one
 
 
 def _that_fits(scenario: Scenario, free: Optimum, thetas: list[float]) -> Optimum:
@@ -103,15 +104,23 @@ def _that_fits(scenario: Scenario, free: Optimum, thetas: list[float]) -> Optimu
 
 def _any_fridge(scenario: Scenario, best: Optimum, wider: Optimum, bare: Shelf) -> _Found:
     """Return the table's cheapest cell that fits the fridge (section 5.2)."""
+    thetas = scenario.thetas()
     free = best
-    best = _that_fits(scenario, free, scenario.thetas())
-    if scenario.fridge_size and not scenario.shop.is_larger:
-        free = optimize(scenario.shop, scenario.costs, scenario.thetas())
+    if not scenario.shop.is_larger:  # the same columns, as far down as could matter
+        free = optimize(scenario.shop, scenario.costs, thetas)
+    best, fitting = (_that_fits(scenario, x, thetas) for x in (best, free))
     notes = grid_notes(scenario, best, wider)
     doubts = notes or saving(wider.cost, best.cost) >= LEAST_SAVING
-    notes = [*reach_notes(scenario), *notes, *_size_notes(scenario, best.n, free)]
+    sizes = _size_notes(scenario, best.n, free)
+    if sizes and scenario.fridge_size and fitting.cost < best.cost * (1 - TIE):
+        sizes = [
+            f"The advice is held back by n_max = {scenario.n_max}. Once that is raised, the limit "
+            f"is fridge_size = {scenario.fridge_size}."
+        ]
+    notes = [*reach_notes(scenario), *notes, *sizes]
     line = best_cell(scenario, best, bare.cost, doubts)
-    return _Found(_solved(scenario, best), best.theta, notes, line)
+    at_limit = may_hide_more(scenario, best, wider, fitting)
+    return _Found(_solved(scenario, best), best.theta, notes, line, at_limit)
 
 
 def _own_fridge(scenario: Scenario, theta: float, bare: Shelf) -> _Found:
@@ -123,13 +132,14 @@ def _own_fridge(scenario: Scenario, theta: float, bare: Shelf) -> _Found:
     is_cut_short = scenario.stops_at_n_max and may_win > scenario.n_max
 
     notes = reach_notes(scenario) if is_cut_short or scenario.fridge_size else []
-    if best.at_limit and best.n != scenario.fridge_size:
+    at_limit = best.at_limit and best.n != scenario.fridge_size
+    if at_limit:
         notes.append(f"n = {best.n} is the limit of the search, so more may be cheaper.")
     notes += _size_notes(scenario, best.n, free)
     shelf = _solved(scenario, best)
     claim = f"Best up to n = {scenario.n_max}" if is_cut_short else "Best"
     line = f"{claim} at theta = {theta:g}: {_choice(scenario, shelf, bare.cost)}"
-    return _Found(shelf, theta, [*notes, *_charge(scenario, theta, best.n)], line)
+    return _Found(shelf, theta, [*notes, *_charge(scenario, theta, best.n)], line, at_limit)
 
 
 def _fixed_life(scenario: Scenario, life: float, bare: Shelf) -> _Found:
@@ -148,7 +158,7 @@ def _fixed_life(scenario: Scenario, life: float, bare: Shelf) -> _Found:
         notes.append(f"n = {shelf.n} is the limit of the search, so more may be cheaper.")
     notes += _size_notes(scenario, shelf.n, None) + _charge(scenario, 1 / life, shelf.n)
     line = f"Best with shelf_life = {time_span(life)}: {_choice(scenario, shelf, bare.cost)}"
-    return _Found(shelf, 1 / life, notes, line)
+    return _Found(shelf, 1 / life, notes, line, shelf.at_limit)
 
 
 def _one_rate(scenario: Scenario) -> list[str]:
@@ -202,7 +212,7 @@ def steady_advice(
     choice |= {"W": shelf.W, "thrown_away": shelf.thrown_away, "lost": shelf.lost}
     ends = {"cost_low": shelf.low, "cost_high": shelf.high}  # only a simulation has them
     choice |= {name: math.nan if end is None else end for name, end in ends.items()}
-    return "\n".join(lines), choice
+    return "\n".join(lines), choice | {"at_limit": found.at_limit}
 
 
 def recommend(scenario: Scenario, best: Optimum, wider: Optimum) -> str:
