@@ -76,7 +76,7 @@ PLAIN = IPYTHONDIR="$$PWD/build/.ipython" MATPLOTLIBRC=/dev/null OPENBLAS_NUM_TH
 # Our style is for our own files: a reader's, in notebooks/, psq/ or here, are no fault.
 LESSONS = $(wildcard $(patsubst %,notebooks/%.ipynb,$(shell cat psq/build/ours.txt)))
 SOURCES = $$($(RUN) tests.ours)
-OURS = $(SOURCES) hatch_build.py tests docs $(LESSONS)
+OURS = $(SOURCES) hatch_build.py examples/homework.py tests docs $(LESSONS)
 # Follows ruff or mypy, and forgives its complaints if the packages are not the pinned ones.
 UNLESS_UNPINNED = || $(RUN) tests.unpinned
 
@@ -118,7 +118,7 @@ test: $(call ready,test)  ## the stored notebooks, ruff, mypy, pytest and nbval
 test-code:
 	$(KERNELS) OPENBLAS_NUM_THREADS=1 $(RUN) pytest -q -m "not replay" --ignore=tests/test_stored.py
 test-lessons:
-	@said=$$($(RUN) mypy $(SOURCES) docs/site 2>&1) || { printf '\nmypy:\n%s\n' "$$said"; false; } $(UNLESS_UNPINNED)
+	@said=$$($(RUN) mypy $(SOURCES) examples/homework.py docs/site 2>&1) || { printf '\nmypy:\n%s\n' "$$said"; false; } $(UNLESS_UNPINNED)
 	@said=$$($(KERNELS) $(PLAIN) $(RUN) tests.nbval_run 2>&1) || { printf '\nnbval:\n%s\n' "$$said"; \
 		echo "A notebook does not give its stored outputs or files. If you meant that, run: make refresh"; \
 		echo "Other versions than those of constraints.txt may also change a simulation's digits."; exit 1; }

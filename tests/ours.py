@@ -44,9 +44,13 @@ def mapped():
 
 
 def files():
-    """Return those parts, what our lessons and the Makefile import, and all that those reach."""
+    """Return those parts, what our lessons and scripts import, and all that those reach."""
     lessons = (ROOT / "psq" / "build" / "ours.txt").read_text(encoding="utf-8").split()
-    users = [ROOT / "Makefile", *(ROOT / "notebooks" / f"{name}.ipynb" for name in lessons)]
+    users = [
+        ROOT / "Makefile",
+        ROOT / "examples" / "homework.py",
+        *(ROOT / "notebooks" / f"{name}.ipynb" for name in lessons),
+    ]
     text = "".join(path.read_text(encoding="utf-8") for path in users if path.exists())
     named = re.findall(r"(?:from|RUN\)) (psq[\w.]+)", text)
     roots = {"psq", "psq.__main__", *named, *(f"psq.{name}" for name in mapped())}

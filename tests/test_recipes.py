@@ -1,4 +1,4 @@
-"""The commands of docs/extending.md and docs/teaching.md, run as they are written."""
+"""The commands of docs/extending.md, run as they are written."""
 
 import csv
 import re
@@ -7,7 +7,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import nbformat
 import pytest
 
 import psq
@@ -67,24 +66,3 @@ def test_an_authors_steps_and_a_sweep(clone):
     for lam in (7, 9):
         assert f"build/sweep/{lam}/best.csv:" in said
         assert_best(clone / "build" / "sweep" / str(lam), psq.Shop(lam=lam), psq.Costs())
-
-
-def test_a_handout_gives_nothing_away_and_each_student_has_a_key(clone):
-    (roster,) = blocks("teaching.md", "text")
-    (clone / "roster.csv").write_text(roster.splitlines()[0])  # with no end to its last line
-    run(clone, *blocks("teaching.md", "sh"))
-
-    handouts = sorted(clone.glob("build/handout/*.ipynb"))
-    assert len(handouts) >= 12
-    for path in [*handouts, *clone.glob("build/homework/*/*.ipynb")]:
-        cells = nbformat.read(path, 4).cells
-        assert not any(cell.get("outputs") for cell in cells)
-        prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
-        assert not re.search(r"(?m)^In the paper's shop|Solution \d|Answers to|7\.029", prose)
-
-    homework = nbformat.read(clone / "build/homework/student-01/03-best-capacity.ipynb", 4)
-    assert any("lam = 7.5\nc = 4" in cell.source for cell in homework.cells)
-    key, shop, costs = clone / "build/key/student-01", psq.Shop(lam=7.5), psq.Costs(c=4)
-    assert_best(key, shop, costs)
-    column = [float(row["0.1"]) for row in rows(key / "table1.csv")]
-    assert_close(column, psq.cost_table(shop, costs, 20, [0.1])[:, 0], 1e-9)

@@ -6,11 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from psq.build import BuildError, lesson, listing, selection, sources
-from psq.build.replace import replace_all
+from psq.build.replace import DEVICE, replace_all
 
 LESSON = "12-your-own-model"
 OUR_RESULTS = {*sources.WRITERS, "best", "own", "waiting", "larger", "simulation"}
-_DEVICES = r"con|prn|aux|nul|(com|lpt)\d"  # no file may be called so on Windows
 
 _TITLE = """# {name}
 
@@ -66,7 +65,7 @@ _CELLS: dict[str, list[tuple[str, str]]] = {
 def _checked_name(given: str) -> str:
     """Return a name that will do for a file on any system, and in LaTeX, and that is free."""
     name = selection.stem(given)
-    if not re.fullmatch(r"\w[\w-]{0,99}", name) or re.fullmatch(_DEVICES, name, re.I):
+    if not re.fullmatch(r"\w[\w-]{0,99}", name) or DEVICE.match(name):
         raise BuildError(
             f"{given!r} cannot name a notebook: use letters, digits, - and _, as in mine or "
             "two-servers."

@@ -38,12 +38,13 @@ def _outputs(outputs: list[Any], count: int) -> list[Any]:
     return kept
 
 
+def unlinked(text: str, beside: Collection[str]) -> str:
+    """Return Markdown in which a link to any file but those `beside` it has become text."""
+    return LINK.sub(lambda match: match[0] if match[2] in beside else match[1], text)
+
+
 def tidy(notebook: NotebookNode, beside: Collection[str]) -> bytes:
-    """Return the notebook as a file. A link to any file but those `beside` it becomes text."""
-
-    def link(match: re.Match[str]) -> str:
-        return match[0] if match[2] in beside else match[1]
-
+    """Return the notebook as a file, with links only to the files that will lie `beside` it."""
     kept = []
     count = 0
     for cell in notebook.cells:
@@ -58,7 +59,7 @@ def tidy(notebook: NotebookNode, beside: Collection[str]) -> bytes:
             cell.execution_count = count
             cell.outputs = _outputs(cell.outputs, count)
         else:
-            cell.source = LINK.sub(link, cell.source)
+            cell.source = unlinked(cell.source, beside)
         kept.append(cell)
     notebook.cells = kept
     notebook.metadata = nbformat.from_dict(METADATA)
