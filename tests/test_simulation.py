@@ -243,6 +243,19 @@ def test_so_does_a_shelf_that_is_seldom_stocked_but_not_one_that_never_changes()
     assert needed(Shop(alpha=0)) == needed(Shop(fresh_share=1)) < 20_000
 
 
+@pytest.mark.parametrize(
+    ("shop", "n", "theta", "customers", "words"),
+    [
+        (Shop(lam=20, room=8), 5, 0.25, 30_000, "interval for Sq .* enough for L. Use at least 29"),
+        (Shop(lam=20, room=8), 5, 0.25, 100, r"Sq needs the most: \d+ would do for L"),
+        (Shop(), 20, 0.05, 100_000, "interval for L .* long enough for Sq"),
+    ],
+)
+def test_the_warning_says_which_measure_needs_the_longer_run(shop, n, theta, customers, words):
+    with warnings.catch_warnings(action="error"), pytest.raises(UserWarning, match=words):
+        psq.simulate(shop, n, theta, customers=customers)
+
+
 def test_the_cumulants_of_a_chain_with_two_states():
     """They are the derivatives at 0 of the largest eigenvalue of Q + s·diag(f)."""
     a, b = 2, 5

@@ -36,7 +36,10 @@ class States(NamedTuple):
 
 
 def transitions(shop: Shop, n: int, theta: float, x: States) -> Iterator[tuple[Any, list[Any]]]:
-    """Yield each kind of move as its rate in every state, and its change to the four counts."""
+    """Yield each kind of move as its rate in every state, and its change to the four counts.
+
+    Making a PS must stay first: a day's chain takes that move alone, to change its target.
+    """
     busy = np.minimum(x.customers, shop.servers)
     idle, finishing = shop.servers - busy, busy - x.stage1 - x.stage2
     admits = x.customers != shop.room

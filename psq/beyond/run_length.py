@@ -51,35 +51,41 @@ def _with_the_same_means(shop: Shop, times: Mapping[str, Duration]) -> tuple[Sho
 
 
 @lru_cache(maxsize=64)  # a study runs one shop with many seeds
-def _by_skewness(shop: Shop, n: int, theta: float) -> float:
-    """Return the length at which a run's means of L and Sq are neither skewed nor very noisy.
+def _by_skewness(shop: Shop, n: int, theta: float) -> list[float]:
+    """Return the lengths at which a run's means of L, and of Sq, are neither skewed nor very noisy.
 
     Where a shelf seldom runs out, and a long queue then follows, a short run has usually missed
-    that, and its batches do not show it. The chain does. If it is too large to solve, return 0.
+    that, and its batches do not show it. The chain does. If it is too large to solve, they are 0.
     """
     top = shop.room or math.inf
     if shop.load < 1:  # past this, a queue is about e⁻¹⁶ times as likely as a short one
         top = min(top, shop.servers + n + math.ceil(-16 / math.log(shop.load)))
     if (top + 1) * (n + 1) * math.comb(shop.servers + 2, 2) * shop.servers > 3 * MAX_SIZE:
-        return 0  # even to list the states, reached or not, would be slow
+        return [0, 0]  # even to list the states, reached or not, would be slow
     x, rates = chain(shop, n, theta, int(top))
     moves = rates.tocsr()
     reached = scipy.sparse.csgraph.breadth_first_order(moves, 0, return_predecessors=False)
     if len(reached) * shop.servers > MAX_SIZE:
-        return 0
+        return [0, 0]
     counts = np.column_stack([x.customers, x.shelf])[reached].astype(float)
     mean, variance, third = cumulants(moves[reached][:, reached].tocoo(), counts)
     lengths = [third**2 / variance**3 / SKEWNESS**2, variance / (NOISE * mean) ** 2]
     varies = variance > 1e-15 * mean**2  # a shelf may be always empty, or always full
-    return float(np.max(lengths, where=varies, initial=0))
+    return list(np.max(lengths, axis=0, where=varies, initial=0))
 
 
-def enough_customers(shop: Shop, n: int, times: Mapping[str, Duration]) -> float:
-    """Return the length from which a run's intervals can be trusted."""
+def enough_by_measure(shop: Shop, n: int, times: Mapping[str, Duration]) -> dict[str, float]:
+    """Return the lengths from which a run's intervals for L, and for Sq, can be trusted."""
     try:
         exponential, theta = _with_the_same_means(shop, times)
         with np.errstate(all="ignore"):
             by_chain = _by_skewness(exponential, n, theta)
     except (ValueError, ArithmeticError, RuntimeError):  # rates too far apart for the chain
-        by_chain = 0
-    return max(by_memory(shop, n, times), float(f"{by_chain:.2g}"))
+        by_chain = [0, 0]
+    L, Sq = (max(by_memory(shop, n, times), float(f"{length:.2g}")) for length in by_chain)
+    return {"L": L, "Sq": Sq}
+
+
+def enough_customers(shop: Shop, n: int, times: Mapping[str, Duration]) -> float:
+    """Return the length from which both can."""
+    return max(enough_by_measure(shop, n, times).values())

@@ -15,7 +15,7 @@ from psq.arrays import Array
 from psq.beyond.durations import Duration, load, shop_times, warn_of_unused_theta
 from psq.beyond.history import Stretch, history
 from psq.beyond.progress import report
-from psq.beyond.run_length import enough_customers, memory
+from psq.beyond.run_length import enough_by_measure, memory
 from psq.checks import MAX_N, instance, whole
 from psq.economics import total_cost
 from psq.model import Costs, Shop
@@ -257,15 +257,28 @@ def simulate(
             f"made, and the limit is {MAX_EVENTS:.0e}: lower it, or lengthen prepare or shelf_life"
         )
     warn_of_unused_theta(theta, times)
-    enough = enough_customers(shop, n, times)
-    if customers < enough:
-        mend = f"Use at least {enough:.0f}" if enough < MAX_EVENTS else "No run is enough"
-        warnings.warn(
-            f"customers = {customers} is too few for a load of {load(shop, times):.6g}, a shelf of "
-            f"{n} and the spread of these times: the intervals may be too narrow. {mend}.",
-            stacklevel=2,
-        )
+    _warn_if_short(shop, n, times, customers)
     return simulate_checked(shop, n, times, customers, seed)
+
+
+def _warn_if_short(shop: Shop, n: int, times: Mapping[str, Duration], customers: int) -> None:
+    needs = enough_by_measure(shop, n, times)
+    most, least = sorted(needs, key=lambda measure: -needs[measure])
+    if customers >= needs[most]:
+        return
+    doubt = "the intervals may be too narrow."
+    if customers >= needs[least]:
+        doubt = (
+            f"the interval for {most} may be too narrow, though the run is long enough for {least}."
+        )
+    elif needs[least] < needs[most]:
+        doubt += f" {most} needs the most: {needs[least]:.0f} would do for {least}."
+    mend = f"Use at least {needs[most]:.0f}" if needs[most] < MAX_EVENTS else "No run is enough"
+    warnings.warn(
+        f"customers = {customers} is too few for a load of {load(shop, times):.6g}, a shelf of "
+        f"{n} and the spread of these times: {doubt} {mend}.",
+        stacklevel=3,
+    )
 
 
 def simulate_checked(

@@ -76,6 +76,7 @@ class Chain:
     def making(self, target: int) -> Array:
         """Return the rate at which each state of `makers` makes PSs, working up to `target`."""
         x = larger.States(*(count[self.makers] for count in self.x))
+        # This relies on making being the first move that `transitions` yields.
         rate, _ = next(larger.transitions(self.day.shop, target, self.day.theta, x))
         return np.asarray(rate.clip(0))
 
