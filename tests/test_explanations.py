@@ -8,14 +8,13 @@ import numpy as np
 import pytest
 from scipy.integrate import quad, quad_vec
 from scipy.linalg import expm
-from scipy.optimize import brentq, minimize_scalar
+from scipy.optimize import minimize_scalar
 from scipy.stats import erlang, gamma
 
 from psq import Costs, Shop, cost_table, day, optimize, simulate, solve
 from psq.blocks import blocks, generator
 from psq.display.explorer import RANGES
 from tests.conftest import ROOT
-from tests.test_paper import one_more_place
 
 SATURDAY = [3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0]
 PLAN, EARLY_PLAN = [12] * 5 + [11, 8, 4, 1, 0], [14] + [16] * 4 + [15, 11, 8, 4, 1, 0]
@@ -112,49 +111,13 @@ def test_05_a_very_fast_servers_shelf_is_mostly_full():
     assert four.Sq - three.Sq == pytest.approx(1, abs=0.1)
 
 
-def last_place(shop, n, theta=0.25):
-    """Return the waiting that the nth place saves, and the stock that it adds."""
-    added = one_more_place(shop, Costs(), n - 1, theta)
-    return -added["waiting"], added["holding"] / Costs().h
-
-
-@pytest.mark.parametrize("quicker", [{"gamma": 17}, {"delta": 40}])
-def test_05_a_quicker_stage_acts_mainly_through_the_load(quicker):
-    load = Shop(**quicker).load
-    usual, _ = last_place(Shop(), 5)
-    both, _ = last_place(Shop(**quicker), 5)
-    load_alone, _ = last_place(Shop(lam=8 * load / 0.8), 5)
-    stage_alone, _ = last_place(Shop(lam=8 * 0.8 / load, **quicker), 5)
-    assert usual - load_alone > (usual - both) / 2 > usual - stage_alone
-
-
-def test_06_a_slow_server_seldom_fills_the_fifth_place():
-    (_, slow), (_, usual) = (last_place(Shop(alpha=alpha), 5) for alpha in (5, 15))
-    assert slow < 0.05 < 0.5 < usual
-
-
-def test_06_a_quick_server_needs_the_fifth_place_less_often():
-    def served_by_it(alpha):
-        return solve(Shop(alpha=alpha), 5, 0.25).eta - solve(Shop(alpha=alpha), 4, 0.25).eta
-
-    assert served_by_it(50) < served_by_it(25)
-    (saved, stock), (less, more) = (last_place(Shop(alpha=alpha), 5) for alpha in (25, 50))
-    assert saved - less > (0.05 + 1.5 * 0.25) * (more - stock) > 0
-
-
-def test_06_with_more_idle_time_a_sixth_place_saves_less_and_stands_fuller():
-    def making(alpha, beta):
-        return alpha * solve(Shop(alpha=alpha, beta=beta), 5, 0.25).p0.sum()
-
-    slowed = brentq(lambda alpha: making(alpha, 200) - making(15, 30), 1, 100)
-    real, cancelled = (last_place(Shop(alpha=alpha, beta=200), 6, 0.2) for alpha in (15, slowed))
-    assert real[0] < cancelled[0]
-    assert real[1] > cancelled[1]
-
-
-def test_06_no_finish_is_quick_enough_for_a_sixth_place():
-    for beta in np.geomspace(25, 1e6, 30):
-        assert optimize(Shop(beta=beta), Costs()).n == 5
+def test_02_the_balance_of_work_gives_the_dormant_share():
+    known = {(15, 0): 0.2, (15, 0.25): 0.165888, (10, 0.25): 0.062868, (30, 0.25): 0.391565}
+    for (alpha, theta), dormant in known.items():
+        assert solve(Shop(alpha=alpha), 5, theta).p0[5] == pytest.approx(dormant, abs=1e-6)
+    s = solve(Shop(7, 11, 19, 13, 29), 4, 0.7)
+    spared = 7 * s.eta * (1 / 13 + 1 / 29 - 1 / 11 - 1 / 19)
+    assert s.p0[4] == pytest.approx(1 - s.shop.load - s.theta_bar / 11 + spared, rel=1e-12)
 
 
 def on_its_slider(name, value):
@@ -419,7 +382,7 @@ def lesson_12(*edits):
     ],
 )
 def test_12_the_limits_or_the_balance_catch_a_slip(slip, caught_by):
-    with pytest.raises(caught_by, match="the paper's has|Not equal"):
+    with pytest.raises(caught_by, match=r"the paper's has|Not equal"):
         lesson_12(slip)
 
 

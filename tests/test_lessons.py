@@ -158,13 +158,10 @@ def test_the_two_tallies_are_quoted_as_the_scorecard_reaches_them(name):
         for part in parts
     )
     text = " ".join((ROOT / name).read_text(encoding="utf-8").split())
-    verdicts = ("Confirmed", "Differs", "Not confirmed", "Not tried", "Could not check")
+    verdicts = ("Confirmed", "Differs", "Could not check")
     counts = [claims[verdict] for verdict in verdicts]
     assert sum(counts) == claims.total()
-    sentence = (
-        "{} are confirmed, {} differs, {} is not confirmed, {} we did not try, "
-        "and {} could not be checked"
-    )
+    sentence = "{} are confirmed, {} differs, and {} could not be checked"
     assert f"Of the paper's {claims.total()} claims" in text
     assert sentence.format(*counts) in text
     assert f"{ours.total()} stricter tests of our own, of which {ours['Caveat']} end in a" in text

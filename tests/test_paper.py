@@ -1,5 +1,7 @@
 """The printed tables, the lessons' explanations, and the tests behind the scorecard's verdicts."""
 
+from dataclasses import astuple
+
 import numpy as np
 import pytest
 
@@ -59,14 +61,14 @@ def one_more_place(shop, costs, n, theta):
     return {bill: after[bill] - before[bill] for bill in before}
 
 
-def test_a_quicker_full_service_shrinks_the_shelf_mostly_by_the_load():  # lesson 05, (e) and (f)
-    def best_n(**rates):
-        return psq.optimize(psq.Shop(**rates), psq.Costs(), np.arange(21) / 20).n
+def test_panel_e_with_each_of_its_two_causes_kept_fixed():  # lesson 05
+    def optima(more):
+        shops = [psq.Shop(gamma=gamma, **more(1 / gamma + 1 / 30)) for gamma in (13, 15, 17)]
+        return [astuple(psq.optimize(x, psq.Costs(), np.arange(21) / 20))[:2] for x in shops]
 
-    ends = [(13, 30), (17, 30), (15, 20), (15, 40)]
-    same_load = [best_n(gamma=g, delta=d, lam=0.8 / (1 / g + 1 / d)) for g, d in ends]
-    same_minutes = [best_n(gamma=g, delta=d, beta=1 / (1 / g + 1 / d - 1 / 15)) for g, d in ends]
-    assert (same_load, same_minutes) == ([5, 5, 5, 5], [9, 4, 12, 4])
+    assert optima(lambda full: {}) == [(10, 0.2), (5, 0.25), (3, 0.3)]
+    assert optima(lambda full: {"lam": 0.8 / full}) == [(5, 0.25), (5, 0.25), (5, 0.3)]
+    assert optima(lambda full: {"beta": 1 / (full - 1 / 15)}) == [(9, 0.25), (5, 0.25), (4, 0.25)]
 
 
 def test_a_slow_server_has_a_plain_fridge_as_empty_places_are_charged():  # lesson 05, (c)

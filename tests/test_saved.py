@@ -56,18 +56,18 @@ def test_the_server_who_finishes_the_ps_in_hand():
     assert_close(saved("own-fig5")[2, :4], [8, 4, 0.25, G.min()], 1e-9)
 
 
-def test_each_figure_is_as_wide_as_the_docs_say():
+def test_each_figure_is_as_large_as_the_docs_say():
     page = (ROOT / "docs" / "extending.md").read_text(encoding="utf-8")
-    widths = re.findall(r"(?m)^\| (`.*) \| (\d+) pt \|$", page)
-    said = {name: width for names, width in widths for name in re.findall("`(.*?)`", names)}
-    assert len(said) == 9
-    for name in [*said, "waiting-tail", "larger-wage", "simulation-costs"]:
+    rows = re.findall(r"(?m)^\| (`.*) \| (\d+) pt \| (\d+) pt \|$", page)
+    said = {name: size for names, *size in rows for name in re.findall("`(.*?)`", names)}
+    assert len(said) == 17
+    for name, size in said.items():
         pdf = (ROOT / "figures" / f"{name}.pdf").read_bytes()
-        width = re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", pdf)[1].decode()
-        assert width == said.get(name, said["fig1"])
+        box = re.search(rb"/MediaBox \[ 0 0 ([\d.]+) ([\d.]+)", pdf).groups()
+        assert [f"{float(side):.0f}" for side in box] == size
 
 
-@pytest.mark.parametrize("name", ["own-fig2", "own-fig3", "own-fig4", "own-fig5"])
+@pytest.mark.parametrize("name", [f"own-fig{k}" for k in range(1, 6)])
 def test_a_journals_figure_has_no_type_under_7_points(name):
     pdf = (ROOT / "figures" / f"{name}.pdf").read_bytes()
     streams = re.findall(rb"/FlateDecode[^>]*>>\nstream\n(.*?)\nendstream", pdf, re.S)

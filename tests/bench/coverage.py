@@ -32,6 +32,7 @@ def exponential(n, theta, **rates):
 CASES = {
     "the paper's, n = 5": (exponential(5, 0.25), 1000),
     "the paper's, n = 20, θ = 0.05": (exponential(20, 0.05), 21_333),
+    "the paper's, n = 50, θ = 0": (exponential(50, 0), 10_000),
     "λ = 9, n = 5": (exponential(5, 0.25, lam=9), 4000),
     "lognormal, CV 1": (lognormal(1), 1000),
     "lognormal, CV 2": (lognormal(2), 4000),
