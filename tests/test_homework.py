@@ -32,6 +32,7 @@ def read(tmp_path, text, encoding="utf-8"):
             'sep=,\nc,Student,Arrivals (per hour),\n4,"García, José","7,5",\n5,Li,9.8,\n.5,li,6,',
             "cp1252",
         ),
+        ("id;name;lam;c\n1;García,\xa0José;7.5;4\n2;Li;9.8;5\n3;li;6;0.5", "utf-8"),
         ("Alumno\tLlegadas\tEspera\rGarcía, José\t7.5\t4\rLi\t9.8\t5\rli\t6\t1/2", "utf-16"),
     ],
 )
@@ -42,7 +43,7 @@ def test_a_roster_as_a_spreadsheet_saves_it(tmp_path, text, encoding):
 def test_a_name_stays_text_in_a_path(tmp_path):
     names = ["../up", "..", "C:\\a", "nul", "$(touch x) 100%", "a\nb", "x" * 300]
     found = read(tmp_path, "".join(f'"{name}",7,3\n' for name in names))
-    assert list(found) == ["_up", "_", "C__a", "_nul", "$(touch x) 100%", "a_b", "x" * 60]
+    assert list(found) == ["_up", "_", "C__a", "_nul", "$(touch x) 100%", "a b", "x" * 60]
 
 
 def test_every_bad_row_is_named_before_any_work(tmp_path):

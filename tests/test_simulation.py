@@ -16,7 +16,7 @@ from psq.beyond import simulation
 from psq.beyond.counter import Counter, Log
 from psq.beyond.durations import TIMES, all_times
 from psq.beyond.markov import cumulants
-from psq.beyond.run_length import enough_customers
+from psq.beyond.run_length import by_memory, enough_customers
 from tests import oracles
 from tests.bench.coverage import CASES, covered, exponential, lognormal, shortest_unwarned
 from tests.simpy_shop import SimPyShop, exponential_times
@@ -302,6 +302,16 @@ def test_the_shortest_run_that_is_not_warned_covers(name):
     counts, warned = covered(*case, shortest_unwarned(case[0]), seeds=40)
     assert not warned
     assert min(counts.values()) >= 33  # 37, less two and a half standard deviations
+
+
+@pytest.mark.replay
+@pytest.mark.parametrize("rule", [by_memory, enough_customers])
+def test_a_shelf_of_50_that_never_spoils_covers_or_warns(rule):
+    """Its stock wanders slowly, and its queue comes in rare long spells."""
+    case, _ = CASES["the paper's, n = 50, θ = 0"]
+    counts, warned = covered(*case, shortest_unwarned(case[0], rule), seeds=20)
+    assert warned == (rule is by_memory)
+    assert warned or min(counts.values()) >= 16  # 18.5, less two standard deviations
 
 
 def test_what_was_never_seen_gets_an_interval_unless_it_cannot_happen():

@@ -31,21 +31,21 @@ def _rows(path: Path) -> list[Row]:
     return max(readings, key=lambda rows: sum(len(row) >= 3 for _, row in rows))
 
 
-def _part_header(rows: list[Row]) -> tuple[dict[str, int], int, list[Row]]:
-    """Return the columns of lam and c, how many columns there are, and the students' rows."""
+def _part_header(rows: list[Row]) -> tuple[dict[str, int], list[str], list[Row]]:
+    """Return the columns of lam and c, the header, and the students' rows."""
     for place, (_, row) in enumerate(rows):
         named = {
             key: [k for k, cell in enumerate(row) if re.match(rf"({words})\b", cell, re.I)]
             for key, words in HEADERS.items()
         }
         if all(len(found) == 1 for found in named.values()):
-            return {key: found[0] for key, found in named.items()}, len(row), rows[place + 1 :]
+            return {key: found[0] for key, found in named.items()}, row, rows[place + 1 :]
         if len(row) > 2 and re.search(r"\d", row[1] + row[2]):
             break  # a student's row, so no header is to come
     if rows and not re.search(r"\d", "".join(rows[0][1][1:])):
         print(f"Row {rows[0][0]} is taken as a header, and the columns as the name, lam and c.")
         rows = rows[1:]
-    return {"lam": 1, "c": 2}, 3, rows
+    return {"lam": 1, "c": 2}, ["name", "lam", "c"], rows
 
 
 def _folder_for(name: str, taken: Collection[str]) -> str:
@@ -61,13 +61,15 @@ def _folder_for(name: str, taken: Collection[str]) -> str:
 
 def read_roster(path: Path, prepare: Callable[[Scenario], Scenario]) -> dict[str, Scenario]:
     """Return each student's folder and prepared shop, or else name every row that is wrong."""
-    columns, width, rows = _part_header(_rows(path))
+    columns, header, rows = _part_header(_rows(path))
+    others = [k for k in range(len(header)) if k not in columns.values()]
+    naming = [k for k in others if re.search("name|student", header[k], re.I)] or others
     students: dict[str, Scenario] = {}
     faults = []
     for number, row in rows:
-        name = " ".join(x for k, x in enumerate(row) if x and k not in columns.values())
+        name = " ".join(word for k, cell in enumerate(row) if k in naming for word in cell.split())
         try:
-            if any(row[width:]) or len(row) <= max(columns.values()) or not name:
+            if any(row[len(header) :]) or len(row) <= max(columns.values()) or not name:
                 raise ValueError('give a name, lam and c. A cell with a comma needs "quotes"')
             shop = prepare(read_inputs({key: row[k] for key, k in columns.items()}))
         except ValueError as error:
