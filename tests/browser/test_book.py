@@ -292,7 +292,7 @@ def test_search_finds_a_cell_of_a_table(page, site):
     expect(page.locator("#search-results a[href*='03-best-capacity']")).to_be_visible()
 
 
-def test_a_hit_breaks_no_formula_and_opens_an_answer_only_for_a_word_found_nowhere_else(page, site):
+def test_a_hit_opens_code_and_breaks_no_formula(page, site):
     page.goto(f"{site.as_uri()}/01-model.html?highlight=helping+0.25+shelf")
     page.evaluate("MathJax.startup.promise")
     assert page.locator("mark", has_text="helps").count()
@@ -300,16 +300,79 @@ def test_a_hit_breaks_no_formula_and_opens_an_answer_only_for_a_word_found_nowhe
     assert page.locator("details.hide[open]").count()
     assert not page.locator("details[open]:not(:has(.hit)), mjx-merror, .math mark").count()
 
-    page.goto(f"{site.as_uri()}/teaching.html?highlight=load+outweighs")
-    opened = page.locator(f"{ANSWERS}[open]")
-    assert opened.locator("mark").all_inner_texts() == ["outweighs"]
-
 
 @pytest.mark.parametrize("query", ["drift+condition", "solution+drift"])
-def test_no_answer_opens_for_words_that_the_page_shows(page, site, query):
+def test_a_search_stays_with_words_that_the_page_shows(page, site, query):
     page.goto(f"{site.as_uri()}/01-model.html?highlight={query}")
     assert page.locator("mark:visible", has_text="drift").count()
+    assert not page.locator(f"{ANSWERS}:is([open], .found)").count()
+
+
+@pytest.mark.parametrize("size", [WIDE, PHONE])
+@pytest.mark.parametrize(
+    ("name", "query", "word"),
+    [
+        ("teaching", "load outweighs", "outweighs"),
+        ("07-explore", "spare minutes go", "spare"),
+        ("02-steady-state", "induction", "induction"),
+    ],
+)
+def test_a_search_leads_to_a_shut_answer_and_marks_it(page, site, size, name, query, word):
+    page.set_viewport_size(size)
+    page.goto(f"{site.as_uri()}/{name}.html?{urlencode({'highlight': query})}")
+    answer = page.locator(f"{ANSWERS}.found")
+    expect(answer.locator("> summary")).to_be_focused()
+    expect(answer.locator("> summary")).to_contain_text("Your search has a match in here")
+    expect(answer.locator(".hit-note")).to_be_in_viewport(ratio=0.99)
     assert not page.locator(f"{ANSWERS}[open]").count()
+
+    page.keyboard.press("Enter")
+    expect(answer.locator("mark", has_text=word).first).to_be_visible()
+    page.emulate_media(media="print")
+    expect(answer.locator(".hit-note")).to_be_hidden()
+    answer.locator("> summary").click()
+    expect(answer).to_be_hidden()
+
+
+@pytest.mark.parametrize("query", ["induction", "Little's law", "spare minutes go on PSs"])
+def test_no_result_quotes_an_answer_or_opens_one(page, served, query):
+    results = results_for(page, served.rstrip("/"), query)
+    excerpts = page.locator("#search-results .context")
+    expect(excerpts).to_have_count(results.count())
+    addresses = results.evaluate_all("all => all.map((link) => link.href)")
+    for address, excerpt in zip(addresses, excerpts.all_text_contents(), strict=True):
+        page.goto(address)
+        assert not page.locator(f"{ANSWERS}[open]").count()
+        answers = " ".join(page.locator(ANSWERS).all_text_contents()).split()
+        quoted = excerpt.split()
+        runs = [" ".join(quoted[k : k + 8]) for k in range(len(quoted) - 7)]
+        assert [run for run in runs if run in " ".join(answers)] == []
+        is_folded = page.locator(f"{ANSWERS}.found").count() > 0
+        assert is_folded or excerpt != "The match is in a folded answer."
+
+
+def test_a_result_says_when_its_match_is_in_an_answer(page, served):
+    results_for(page, served.rstrip("/"), "spare minutes go on PSs")
+    found = page.locator("#search-results li", has=page.locator("a[href*='07-explore']"))
+    expect(found.locator(".context")).to_have_text("The match is in a folded answer.")
+
+
+@pytest.mark.parametrize("query", ["Little's law", "Little’s law", "Little’s"])
+def test_an_apostrophe_makes_no_hit_of_an_s(page, served, query):
+    results = results_for(page, served.rstrip("/"), query)
+    expect(page.locator("#search-results .context")).to_have_count(results.count())
+    marked = page.locator("#search-results .highlighted").all_text_contents()
+    results.and_(page.locator("[href*='00-start-here']")).click()
+    expect(page.locator(".found mark").first).to_have_text("Little’s")
+    marked += page.locator("mark").all_text_contents()
+    assert {word.lower() for word in marked} <= {"little", "little’s", "law"}
+
+
+def test_an_empty_result_says_what_to_try(page, site):
+    page.goto(f"{site.as_uri()}/search.html?q=zzyzx")
+    expect(page.locator(".search-summary")).to_have_text(
+        "No page has all of these words. Check their spelling, or try fewer."
+    )
 
 
 def test_a_dark_page_prints_dark_on_white_with_its_folds_as_they_were_left(page, site):

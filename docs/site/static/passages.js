@@ -2,9 +2,10 @@
 // search.js orders the results by it, and hits.js shows it.
 
 const Passages = (() => {
-  const WORD = /\d+\.\d+|[\p{L}\p{N}_]+/gu; // as in conf.py
+  const WORD = /\d+\.\d+|[\p{L}\p{N}_]+(?:['‘’]\p{L}+)?/gu; // as in conf.py, but "Little's" is one
   const NUMBER = /^[\d.]+$/;
   const HEADING = "h1, h2, h3, h4";
+  const ANSWER = "details:not(.hide, .psq *)"; // every fold but those of code and of the explorer
   const PASSAGE = `:is(${HEADING}, p, li:not(:has(p)), tr, figcaption, div.math):not(tr *, details *, .psq *, .buttons, .no-search)`;
   const GREEK = {
     alpha: "α", beta: "β", gamma: "γ", delta: "δ", eta: "η", theta: "θ", kappa: "κ", lambda: "λ",
@@ -13,7 +14,9 @@ const Passages = (() => {
   const SAME = new Map(Object.entries({ ...GREEK, figure: "fig", equation: "eq", eqs: "eq" }));
   const stems = new Map();
 
-  const words = (text) => text.toLowerCase().match(WORD) ?? [];
+  // A text in small letters, with straight apostrophes and no possessive: "Little’s" is "little".
+  const bare = (text) => text.toLowerCase().replace(/[‘’]/g, "'").replace(/(\p{L})'s\b/gu, "$1");
+  const words = (text) => bare(text).match(WORD) ?? [];
   const isNumber = (word) => NUMBER.test(word);
 
   // The words of a query that are worth a search of their own. The 2 of "Theorem 2" is on every page.
@@ -30,7 +33,7 @@ const Passages = (() => {
   // One spelling for κ₂, κ2, kappa2 and \kappa_2, and one for "Fig. 5" and "figure 5".
   // Each piece has a space on both sides, so that a phrase matches only whole pieces.
   function spelled(text) {
-    const pieces = text.normalize("NFKC").toLowerCase().match(/\d+\.\d+|\d+|\p{L}+/gu) ?? [];
+    const pieces = bare(text.normalize("NFKC")).match(/\d+\.\d+|\d+|\p{L}+/gu) ?? [];
     return ` ${pieces.map(stem).join(" ")} `;
   }
 
@@ -57,5 +60,7 @@ const Passages = (() => {
       .sort((a, b) => b.rank - a.rank);
   }
 
-  return { WORD, HEADING, GREEK, words, isNumber, terms, stem, find };
+  const holds = (text, query) => spelled(query).trim() !== "" && spelled(text).includes(spelled(query));
+
+  return { WORD, HEADING, ANSWER, GREEK, bare, words, isNumber, terms, stem, find, holds };
 })();

@@ -38,6 +38,19 @@ if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = f
     };
   }
 
+  // Where only an answer holds the query, an excerpt would have nothing to do with it.
+  function pointToAnswers() {
+    const summarize = Search.makeSearchSummary;
+    Search.makeSearchSummary = (html, ...more) => {
+      const excerpt = summarize(html, ...more), article = parsed(html).querySelector("article");
+      const answers = [...article.querySelectorAll(Passages.ANSWER)];
+      const isFolded = answers.some((answer) => Passages.holds(answer.textContent, query));
+      const isShown = Passages.find(article, query).length > 0 || Passages.holds(shownText(article), query);
+      if (isFolded && !isShown) excerpt.textContent = "The match is in a folded answer.";
+      return excerpt;
+    };
+  }
+
   // Sphinx drops the numbers from a query. Put them back.
   function searchNumbers() {
     const parse = Search._parseQuery;
@@ -79,11 +92,20 @@ if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = f
     }).observe(results, { childList: true, subtree: true });
   }
 
+  // Sphinx's words for an empty result ask the reader to select categories, and the book has none.
+  function rewordEmptyResult() {
+    const { gettext } = Documentation;
+    const ours = "No page has all of these words. Check their spelling, or try fewer.";
+    Documentation.gettext = (text) => (text.startsWith("Your search did not match") ? ours : gettext(text));
+  }
+
   // This runs before Sphinx's own listener, which starts the search.
   document.addEventListener("DOMContentLoaded", () => {
     cleanExcerpts();
+    pointToAnswers();
     searchNumbers();
     searchPhrases();
+    rewordEmptyResult();
     carryQuery(document.getElementById("search-results"));
   });
 })();
