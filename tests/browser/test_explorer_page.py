@@ -338,6 +338,37 @@ def test_a_bad_address_is_named_as_text(visit):
     assert_shows(page, lam=9)
 
 
+def test_the_warning_of_a_bad_address_goes_with_that_address(visit):
+    page = visit("?lam=abc")
+    warning = page.locator(".psq-address")
+    enter(page, "lam", "9x")
+    assert warning.is_visible()
+    enter(page, "lam", "9")
+    assert not warning.count()
+    assert_agrees(page, 9)
+
+    page = visit("?lam=abc")
+    page.get_by_role("button", name="The paper's values").click()
+    assert not page.locator(".psq-address").count()
+    assert "abc" not in page.url
+
+
+def test_the_warning_stays_until_a_drag_has_ended(visit):
+    page = visit("?lam=abc")
+    place = handle(page, "lam").bounding_box()
+    handle(page, "lam").hover()
+    page.mouse.down()
+    page.mouse.move(place["x"] + place["width"] / 4, place["y"] + place["height"] / 2)
+    assert box(page, "lam").input_value() != "8"
+    assert handle(page, "lam").bounding_box() == place
+    page.mouse.up()
+    expect(page.locator(".psq-address")).to_have_count(0)
+
+    page = visit("?lam=abc", **PHONE)
+    swipe(handle(page, "n"), 0.3, 60, 0)
+    expect(page.locator(".psq-address")).to_have_count(0)
+
+
 @pytest.mark.parametrize("phone", [PHONE, SIDEWAYS])
 def test_on_a_phone_the_picture_is_in_sight_of_every_slider(visit, phone):
     page = visit(**phone)

@@ -25,7 +25,7 @@ function readAddress(setup) {
 
 function openPage(root, setup) {
   const banner = element("div", { role: "alert" });
-  let unwritten = null, resting = false;
+  let unwritten = null, resting = false, isRewritten = false, pressing = false;
 
   function write() {
     if (!unwritten) return;
@@ -48,11 +48,27 @@ function openPage(root, setup) {
     const lines = faults.map((fault) => element("p", {}, fault));
     banner.replaceChildren(faults.length ? part("address", "div", {}, heading, ...lines) : "");
     unwritten = null;
+    isRewritten = false;
     return settings;
   }
 
+  // A move rewrites the address, and so ends its faults. The banner outstays a press, though:
+  // its going would shift the slider from under the hand.
+  function dropBanner() {
+    if (isRewritten && !pressing) banner.replaceChildren();
+  }
+  root.addEventListener("pointerdown", () => {
+    pressing = true;
+    afterPress(() => {
+      pressing = false;
+      dropBanner();
+    });
+  });
+
   root.append(banner);
   const follow = explorer(root, setup, read(), (settings) => {
+    isRewritten = true;
+    dropBanner();
     unwritten = settings;
     if (!resting) writeThenRest();
   });
