@@ -16,6 +16,7 @@ from psq.display.live import Live, slider
 from psq.display.motion import Motion
 from tests import oracles
 from tests.conftest import assert_close, load_scenario
+from tests.test_notebooks import build
 
 
 @pytest.fixture
@@ -56,12 +57,53 @@ def test_the_best_n_is_sought_past_the_slider_and_says_where_the_search_stops():
     assert "the limit of the search" in still.in_words(view)[-1]
 
 
+def saved(explorer, folder):
+    (folder / "shop.yml").write_text(explorer.scenario_text(), encoding="utf-8")
+    return folder / "shop.yml"
+
+
 def test_the_scenario_text_rebuilds_the_settings_unrounded(explorer, tmp_path):
+    assert load_scenario(saved(explorer, tmp_path)).is_paper
     explorer.move({"lam": 9.96, "gamma": 60 / 3.5, "c": 45, "h": 0.004, "kappa2": 1e-7})
-    (tmp_path / "shop.yml").write_text(explorer.scenario_text(), encoding="utf-8")
-    scenario = load_scenario(tmp_path / "shop.yml")
+    scenario = load_scenario(saved(explorer, tmp_path))
     assert scenario.shop == Shop(lam=9.96, gamma=60 / 3.5)
     assert scenario.costs == Costs(c=45, h=0.004, kappa2=1e-7)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"lam": 9.8},  # n = 38, and nothing spoils
+        {"lam": 9.5, "kappa1": 0.05},  # θ is under the paper's first step
+        {"lam": 7, "d": 0.3},  # θ is beyond the paper's table, and off its grid
+        {"c": 0},  # no shelf
+        {"theta": 0.253},  # the reader's θ is better than any of the slider's
+    ],
+)
+def test_the_scenarios_table_holds_the_optimum_with_room_around_it(explorer, tmp_path, changes):
+    explorer.move(changes)
+    scenario = load_scenario(saved(explorer, tmp_path))
+    thetas = [*np.arange(201) / 100, explorer.settings["theta"]]
+    best = psq.optimize(scenario.shop, scenario.costs, thetas, n_max=200)
+    assert best.n < scenario.n_max
+    assert best.theta in scenario.thetas()[:-1]
+    assert len(scenario.thetas()) == 11
+
+
+@pytest.mark.parametrize("changes", [{"lam": 12}, {"c": 9e299, "lam": 9.9999999999}])
+def test_a_shop_with_no_optimum_still_has_a_file(explorer, changes):
+    explorer.move(changes)
+    keys = re.findall(r"(?m)^\w+", explorer.scenario_text())
+    assert keys == [*PAPER][:10]
+
+
+@pytest.mark.replay
+def test_a_build_of_the_file_advises_the_explorers_optimum(explorer, tmp_path):
+    explorer.move({"lam": 9.8})
+    said = build(tmp_path / "out", "--scenario", saved(explorer, tmp_path), "--only", "table2")
+    best = psq.optimize(Shop(lam=9.8), Costs())
+    assert best.n > 20
+    assert f"n = {best.n}, theta = {best.theta:g}, at a cost of {best.cost:.3f}" in said[-1]
 
 
 @pytest.mark.parametrize(

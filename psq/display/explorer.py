@@ -1,6 +1,8 @@
 """The explorer: every parameter on a slider. It is solved and drawn in the page, by web/."""
 
+import math
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import anywidget
@@ -12,8 +14,8 @@ from psq.display.figures import show
 from psq.display.labels import axis_label
 from psq.display.still import LEVELS, MAX_EXPLORED_N, described, draw, in_words, snapshot
 from psq.model import LEAST_SLACK, Costs, Shop, require_papers_model
-from psq.optimum import TIE
-from psq.scenario import read_costs, read_shop
+from psq.optimum import TIE, Optimum, optimize
+from psq.scenario import GRID_KEYS, Scenario, read_costs, read_shop
 from psq.spelling import parse_value
 
 # Each slider's low end, high end and step.
@@ -44,16 +46,46 @@ def _settings(shop: Shop, costs: Costs, n: object, theta: object) -> dict[str, A
 
 
 PAPER = _settings(Shop(), Costs(), 5, 0.25)
+PAPER_GRID = {key: getattr(Scenario, key) for key in GRID_KEYS}
 SETUP = {
     "groups": {
         title: [web.control(name, *ends, n_max=MAX_EXPLORED_N) for name, ends in group.items()]
         for title, group in GROUPS.items()
     },
     "paper": PAPER,
+    "grid": PAPER_GRID,
+    "labels": {name: axis_label(name) for name in [*RANGES, *GRID_KEYS]},
     "limits": {"n": MAX_EXPLORED_N, "levels": LEVELS, "slack": LEAST_SLACK, "tie": TIE},
 }
 SCRIPT = web.joined(*web.PARTS, "explorer.js")
 STYLE = web.joined("controls.css", "explorer.css")
+
+
+def _optimum(settings: Mapping[str, Any]) -> Optimum:
+    """Return the cheapest choice at the rates that `thetasToTry` of explorer.js gives."""
+    _, high, step = RANGES["theta"]
+    usual = [round(k * step, 12) for k in range(round(high / step) + 1)]
+    beyond = [float(f"{high * 1.02**k:.3g}") for k in range(300)]
+    own = settings["theta"]
+    thetas = {*usual, *(theta for theta in beyond if theta < own), own}
+    return optimize(read_shop(settings), read_costs(settings), thetas, n_max=MAX_EXPLORED_N)
+
+
+def _grid_around(best: Optimum) -> dict[str, float]:
+    """Return the keys of a table that has `best` as a cell, and room to see past it.
+
+    As in Table 1, there are eleven columns, and the best θ is five steps from 0. A small θ is
+    fewer steps away, so that the table is no finer than the slider.
+    """
+    step = PAPER_GRID["theta_step"]
+    if best.theta:
+        steps = min(max(math.floor(best.theta / RANGES["theta"][2]), 1), 5)
+        step = best.theta / steps
+    return {
+        "n_max": max(2 * best.n, PAPER_GRID["n_max"]),
+        "theta_max": float(f"{10 * step:.12g}"),
+        "theta_step": float(f"{step:.12g}"),
+    }
 
 
 def page() -> str:
@@ -93,11 +125,13 @@ class Explorer(anywidget.AnyWidget):
         self.settings = dict(values)
 
     def scenario_text(self) -> str:
-        """Return the settings as a scenario file. n and θ are what its build will choose."""
+        """Return the shop and its costs as a scenario file, whose tables hold the optimum."""
+        values = {name: x for name, x in self.settings.items() if name not in ("n", "theta")}
+        with suppress(ValueError):  # a shop that is unstable, or cannot be solved, has no optimum
+            values |= _grid_around(_optimum(self.settings))
         return "".join(
-            f"{f'{name}: {shown(value)}':<14} # {axis_label(name)}\n"
-            for name, value in self.settings.items()
-            if name not in ("n", "theta")
+            f"{f'{name}: {shown(value)}':<17} # {axis_label(name)}\n"
+            for name, value in values.items()
         )
 
     def show_still(self) -> None:

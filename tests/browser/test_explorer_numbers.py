@@ -5,10 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import yaml
 
 import psq
 from psq.display import still
-from psq.display.explorer import PAPER, SCRIPT, SETUP
+from psq.display.explorer import PAPER, SCRIPT, SETUP, Explorer
 from psq.scenario import read_costs, read_shop
 from psq.solver import rate_matrices
 from psq.spelling import parse_value
@@ -38,7 +39,8 @@ SHOPS += [PAPER | {"c": 0, "n": n} for n in (0, 200)] + [seeded(seed) for seed i
 def run(browser):
     """Yield a function that calls some JavaScript, as a function of x, beside the explorer's."""
     page = browser.new_page()
-    page.add_script_tag(content=f"{SCRIPT}\nconst {{ limits, groups }} = {json.dumps(SETUP)};")
+    page.add_script_tag(content=f"{SCRIPT}\nconst setup = {json.dumps(SETUP)};")
+    page.add_script_tag(content="const { limits, groups } = setup;")
     yield lambda code, x: json.loads(page.evaluate(f"x => JSON.stringify({code})", x))
     page.close()
 
@@ -77,6 +79,15 @@ def test_the_search_over_n_and_theta(run, k):
     assert (
         best["n"] == psq.optimize(read_shop(s), read_costs(s), thetas, n_max=still.MAX_EXPLORED_N).n
     )
+
+
+@pytest.mark.parametrize("s", [*SHOPS[::15], PAPER | {"lam": 12}, PAPER | {"theta": 0.253}])
+def test_the_scenario_file_is_pythons(run, s):
+    def values(text):
+        return {name: float(value) for name, value in yaml.safe_load(text).items()}
+
+    ours = Explorer(read_shop(s), read_costs(s), s["n"], s["theta"]).scenario_text()
+    assert values(run("scenarioText(x, setup)", s)) == values(ours)
 
 
 def test_the_slack_is_exact_and_stability_is_psqs(run):

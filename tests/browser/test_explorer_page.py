@@ -136,6 +136,31 @@ def test_a_typed_number_is_kept_all_the_way_to_the_file(visit, name, text, value
     assert_shows(page, **{name: float(then)})
 
 
+@pytest.mark.parametrize(
+    "query", ["lam=9.8", "lam=9", "lam=7&d=0.3", "kappa1=0.5&d=0&alpha=60&theta=60"]
+)
+def test_the_files_table_has_its_least_where_the_page_jumps_to(visit, query):
+    page = visit(f"?{query}")
+    page.get_by_role("button", name="Jump to the optimum").click()
+    n, theta = (float(box(page, name).input_value()) for name in ("n", "theta"))
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download").click()
+    scenario = load_scenario(download.value.path())
+    G = psq.cost_table(scenario.shop, scenario.costs, scenario.n_max, scenario.thetas())
+    row, column = np.unravel_index(G.argmin(), G.shape)
+    assert (row, scenario.thetas()[column]) == (n, theta)
+
+
+def test_the_open_file_follows_the_sliders(visit):
+    page = visit("?lam=9.8")
+    file = page.locator(".psq-file")
+    page.get_by_text("as a scenario file").click()
+    expect(file).to_contain_text("n_max: 76")
+    enter(page, "lam", "12")
+    expect(file).to_contain_text("lam: 12")
+    assert "n_max" not in file.inner_text()
+
+
 def test_a_bad_value_is_refused_in_words_and_changes_nothing(visit):
     page = visit()
     for name, text, why in [

@@ -108,6 +108,8 @@ def test_the_explorer_and_python_follow_each_other(run_notebook):
     assert not python(page, "explorer.move({'lam': 9, 'n': 70})")
     expect(explorer).to_contain_text(stay(70, lam=9, gamma=60 / 3.5, delta=600 / 7))
     assert [box(page, name).input_value() for name in ("n", "delta")] == ["70", "600/7"]
+    explorer.get_by_text("as a scenario file").click()
+    expect(page.locator(".psq-file")).to_contain_text("n_max")
     text = page.locator(".psq-file").text_content()
     assert python(page, "print(explorer.scenario_text())") == text.strip()
     with page.expect_download() as download:

@@ -97,11 +97,3 @@ function overload(s, limits) {
     `Bring λ below ${safe}, or raise γ or δ. No α, β, n or θ can help (Theorem 1).`,
   ];
 }
-
-// The shop and its costs as a scenario file. n and θ are what its build will choose.
-function scenarioText(s, controls) {
-  return controls
-    .filter(({ name }) => name !== "n" && name !== "theta")
-    .map(({ name, label }) => `${`${name}: ${s[name]}`.padEnd(14)} # ${label}\n`)
-    .join("");
-}

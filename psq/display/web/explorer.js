@@ -8,6 +8,29 @@ function thetasToTry(control, stops) {
   return inOrder([...positions(control, control.low), ...beyond, ...stops]);
 }
 
+// The keys of a table that has `best` as a cell, and room to see past it. As in explorer.py.
+function gridAround(best, control, usual) {
+  const steps = Math.min(Math.max(Math.floor(best.theta / control.step), 1), 5);
+  const step = best.theta ? best.theta / steps : usual.theta_step;
+  return { n_max: Math.max(2 * best.n, usual.n_max), theta_max: dustless(10 * step), theta_step: dustless(step) };
+}
+
+// The shop and its costs as a scenario file, whose tables hold the optimum. As slow as the jump.
+function scenarioText(s, { groups, grid, labels, limits }) {
+  const { n, theta, ...values } = s, control = Object.values(groups).flat().find((c) => c.name === "theta");
+  try {
+    const best = isStable(s, limits) && cheapest(s, thetasToTry(control, [theta]), limits);
+    if (best) Object.assign(values, gridAround(best, control, grid));
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error; // a shop that cannot be solved has no optimum
+  }
+  return Object.entries(values)
+    .map(([name, value]) => `${`${name}: ${value}`.padEnd(17)} # ${labels[name]}\n`)
+    .join("");
+}
+
+const REST = 400; // ms for which the sliders must be still before the file is shown afresh
+
 // Fills `root`. `changed` hears of the settings after each move that the user makes.
 // Returns a function that moves the sliders to other settings, and may drop what is half typed.
 function explorer(root, setup, start, changed) {
@@ -30,10 +53,22 @@ function explorer(root, setup, start, changed) {
     trouble.replaceChildren(element("strong", {}, heading), element("p", {}, line), reasons.length ? fold : "");
   }
 
+  const summary = element("summary", {}, "This shop and its costs, as a scenario file");
+  const command = part("command", "span", {}, "make SCENARIO=shop.yml");
+  const use = element("p", {}, "Save it in the project's folder, then run ", command, ".");
+  const fileFold = element("details", {}, summary, file, use);
+  let fileTimer;
+
+  function showFile() {
+    file.textContent = fileFold.open ? scenarioText(settings(), setup) : "";
+  }
+  fileFold.addEventListener("toggle", showFile);
+
   function draw() {
     const s = settings();
     for (const node of [curve, parts, states, trouble, words, notice]) node.replaceChildren();
-    file.textContent = scenarioText(s, controls);
+    clearTimeout(fileTimer);
+    if (fileFold.open) fileTimer = setTimeout(showFile, REST);
     gauge.textContent = `load ${loadText(s, limits)}`;
     gauge.classList.toggle("psq-over", !isStable(s, limits));
     try {
@@ -83,7 +118,7 @@ function explorer(root, setup, start, changed) {
   }
 
   function download() {
-    const href = `data:text/yaml;charset=utf-8,${encodeURIComponent(file.textContent)}`;
+    const href = `data:text/yaml;charset=utf-8,${encodeURIComponent(scenarioText(settings(), setup))}`;
     element("a", { href, download: "shop.yml" }).click();
   }
 
@@ -97,12 +132,9 @@ function explorer(root, setup, start, changed) {
   );
   panels.unshift(panels.pop()); // n and θ come first: they are what a student is asked to choose
   const buttons = [button("The paper's values", () => move(paper)), button("Jump to the optimum", jump)];
-  const command = part("command", "span", {}, "make SCENARIO=shop.yml");
-  const use = element("p", {}, "Save it in the project's folder, then run ", command, ".");
-  const summary = element("summary", {}, "This shop and its costs, as a scenario file");
   const inputs = part("controls", "div", {}, ...panels, part("buttons", "div", {}, ...buttons), notice);
   const board = part("board", "div", {}, part("answer", "div", {}, pictures, words), inputs);
-  const scenario = part("scenario", "div", {}, element("details", {}, summary, file, use), button("Download shop.yml", download));
+  const scenario = part("scenario", "div", {}, fileFold, button("Download shop.yml", download));
   root.append(part("explorer", "div", {}, board, scenario));
 
   function follow(values, dropTyping = false) {
