@@ -3,10 +3,12 @@
 import base64
 import io
 import json
+import os
 import re
 import shutil
 import subprocess
 import sys
+from zipfile import ZipFile
 
 import nbformat
 import pytest
@@ -20,10 +22,11 @@ from docs.site import BookError
 from docs.site.book import Book, github
 from docs.site.contents import write_pages
 from docs.site.lesson import write_lesson
+from docs.site.project import zipped
 from docs.site.publish import install
 from psq.build import sources
 from psq.display.motion import Motion
-from tests.conftest import ROOT, contents
+from tests.conftest import ROOT, contents, outside_make
 from tests.test_project import PROJECT
 
 WORKFLOW = ROOT / ".github" / "workflows" / "book.yml"
@@ -224,21 +227,116 @@ def test_the_shop_in_motion_starts_from_the_lessons_parameters(book):
         page_of(book, motion)
 
 
-@pytest.mark.parametrize(
-    ("repository", "source"), [("", "."), ("a/b", "git+https://github.com/a/b")]
-)
-def test_a_lessons_download_says_how_to_install_our_psq(tmp_path, repository, source):
+@pytest.mark.parametrize("repository", ["", "a/b"])
+def test_a_lesson_offers_the_project_and_the_command_that_lesson_00_gives(tmp_path, repository):
     book = Book(ROOT, tmp_path / "source", repository)
     write_lesson(book, book.lessons[0])
-    top = nbformat.read(book.source / book.lessons[0].name, 4).cells[0].source
-    assert f"`pip install {source}`" in top
-    assert "pip install psq" not in top
+    top, *rest = nbformat.read(book.source / book.lessons[0].name, 4).cells
+    assert 'href="files/psq-companion.zip"' in top.source
+    (command,) = re.findall("`[^`]*pip install[^`]*`", top.source)
+    assert "[lab]" in command
+    assert any(command in cell.source for cell in rest)
+
+
+@pytest.mark.parametrize("repository", ["", "a/b"])
+def test_the_citation_the_licence_and_a_lessons_name_lead_into_the_book(tmp_path, repository):
+    book = Book(ROOT, tmp_path / "source", repository)
+    kept = "[`06-scorecard`](#top) `06-other`"
+    text = f"[a](CITATION.cff) [b](LICENSE) `06-scorecard` {kept}"
+    assert book.relink(text, ROOT / "README.md") == (
+        "[a](citation-and-licence.md#cite-the-paper) [b](citation-and-licence.md#the-licence) "
+        f"[`06-scorecard`](06-scorecard.ipynb) {kept}"
+    )
+
+
+def test_a_comment_that_holds_an_address_of_the_explorer_becomes_a_link(book):
+    text = "Why? <!-- explore.html?n=30&theta=1 --> <!-- a note -->"
+    (cell,) = page_of(book, new_markdown_cell(text))
+    assert " ".join(cell.source.split()) == (
+        'Why? <a href="explore.html?n=30&amp;theta=1">Open the explorer at n = 30 and θ = 1</a>. '
+        "<!-- a note -->"
+    )
 
 
 def test_a_stored_error_is_refused(book):
     error = new_output("error", ename="NameError", evalue="x", traceback=[])
     with pytest.raises(BookError, match=r"12-new\.ipynb is stored with a NameError"):
         page_of(book, new_code_cell("x", outputs=[error]))
+
+
+PRIVATE = [
+    "roster.csv",
+    "grades.py",
+    ".env",
+    ".venv/lib/site.py",
+    "build/key/student/best.csv",
+    "data/sales.csv",
+    "docs/exam.pdf",
+    "docs/class.png",
+    "examples/my-shop.yml",
+    "examples/roster.csv",
+    "figures/secret-fig2.png",
+    "notebooks/secret.ipynb",
+    "notebooks/03-best-capacity-yours1.ipynb",
+    "notebooks/mycost.py",
+    "notebooks/sales.csv",
+    "psq/roster.csv",
+    "psq/paper/roster.csv",
+    "psq/.ipynb_checkpoints/model-checkpoint.py",
+    "tests/roster.csv",
+]
+
+
+def zip_of(root, scratch):
+    book = Book(root, scratch / "source")
+    write_pages(book)
+    return zipped(book)
+
+
+@pytest.fixture(scope="module")
+def our_zip(tmp_path_factory):
+    return zip_of(ROOT, tmp_path_factory.mktemp("book"))
+
+
+@pytest.mark.replay
+def test_a_readers_files_and_file_times_change_no_byte_of_the_zip(our_zip, project, tmp_path):
+    for name in PRIVATE:
+        (project / name).parent.mkdir(parents=True, exist_ok=True)
+        (project / name).write_text("private")
+    with open(project / "notebooks" / "lessons.yml", "a", encoding="utf-8") as file:
+        file.write("# for my thesis\nsecret:\n  name: secret\n")
+    os.utime(project / "Makefile", (1e9, 1e9))
+    (project / "LICENSE").chmod(0o755)
+    assert not (project / ".git").exists()
+    assert zip_of(project, tmp_path) == our_zip
+
+
+@pytest.mark.replay
+def test_the_zip_holds_the_code_that_git_has(our_zip):
+    if not (ROOT / ".git").exists():
+        pytest.skip("this copy has no git to compare with")
+    listed = subprocess.check_output(["git", "ls-files", "-z"], cwd=ROOT, encoding="utf-8")
+    tracked = {name for name in listed.split("\0") if (ROOT / name).is_file()}
+    held = {name.partition("/")[2] for name in ZipFile(io.BytesIO(our_zip)).namelist()}
+    if not os.environ.get("PSQ_NEEDS_HISTORY"):  # outside CI, a reader may have committed work
+        tracked = {name for name in tracked if name.startswith(("psq/", "tests/", "docs/site/"))}
+    assert "psq/model.py" in tracked
+    assert tracked - held == set(), "docs/site/project.py has no rule for these"
+
+
+@pytest.mark.replay
+def test_the_zips_folder_builds_a_result_and_the_same_zip(our_zip, tmp_path):
+    ZipFile(io.BytesIO(our_zip)).extractall(tmp_path)
+    folder = tmp_path / "psq-companion"
+    assert list(sources.listed(folder / "notebooks").values()) == list(sources.lessons().values())
+    assert zip_of(folder, tmp_path) == our_zip
+
+    shutil.rmtree(folder / "figures")
+    command = ["make", "table1", f"PYTHON={sys.executable}"]
+    done = subprocess.run(command, cwd=folder, env=outside_make(), capture_output=True, text=True)
+    assert "231 of 231" in done.stdout, done.stderr
+    table = "figures/table1.csv"
+    assert (folder / table).read_bytes() == (ROOT / table).read_bytes()
 
 
 def test_a_new_book_removes_only_what_the_last_one_wrote(tmp_path):

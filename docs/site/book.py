@@ -12,6 +12,8 @@ from docs.site import BookError
 from psq.build.sources import lessons
 
 FORMATS = {".csv": "CSV", ".tex": "LaTeX", ".pdf": "PDF", ".png": "PNG"}
+PROJECT = "psq-companion"  # the name of the project's zip, and of the folder in it
+CITATION = "citation-and-licence"
 CODE_OR_LINK = re.compile(
     r"(?P<ticks>`+).+?(?P=ticks)|\$\$.+?\$\$"
     r'|(?P<before>\]\(|<img src=")(?![a-z]+:|#)(?P<target>[^\s)"#]+)'
@@ -35,12 +37,15 @@ def button(text: str, address: str, icon: str, more: str = "") -> str:
     return f'<a class="button" href="{escape(address)}"{more}>{mark} {escape(text)}</a>'
 
 
-def _explorer_link(code: re.Match[str]) -> str:
-    """Return code such as `explore.html?lam=9` as a link, which it can be only in the book."""
-    address = re.fullmatch(r"`(explore\.html\?[\w.&=-]+)`", code[0])
-    if not address or code.string.startswith("](", code.end()):
-        return code[0]
-    return f'<a href="{escape(address[1])}">{code[0]}</a>'
+def _saving(name: str) -> str:
+    """Return the attributes of a link that saves a file."""
+    return f' download="{escape(name)}" title="{escape(name)}"'
+
+
+def project_button() -> str:
+    """Return a button that saves the whole project."""
+    name = f"{PROJECT}.zip"
+    return button("The whole project", f"files/{name}", "download", _saving(name))
 
 
 class Book:
@@ -55,7 +60,14 @@ class Book:
         self.pages = {path: path.stem for path in [*self.lessons, *self.docs]}
         self.pages[self.root / "README.md"] = "readme"
         self.pages[self.root / "figures" / "scorecard.md"] = "scorecard"
-        self._folders = {self.root: "index", folder: "index", self.root / "figures": "downloads"}
+        self.published: set[Path] = set()  # the project's other files that pages show or offer
+        self._stand_ins = {
+            self.root: "index.md",
+            folder: "index.md",
+            self.root / "figures": "downloads.md",
+            self.root / "CITATION.cff": f"{CITATION}.md#cite-the-paper",
+            self.root / "LICENSE": f"{CITATION}.md#the-licence",
+        }
         source.mkdir(parents=True)
 
     def write(self, name: str, text: str) -> None:
@@ -74,8 +86,8 @@ class Book:
     def download(self, path: Path, text: str) -> str:
         """Return a button that saves one of the project's files."""
         address = self.add(path.relative_to(self.root).as_posix(), path.read_bytes())
-        name = escape(path.name)
-        return button(text, address, "download", f' download="{name}" title="{name}"')
+        self.published.add(path)
+        return button(text, address, "download", _saving(path.name))
 
     def binder(self, lesson: Path) -> str:
         """Return a button that runs a lesson on Binder, or nothing without a repository."""
@@ -85,23 +97,23 @@ class Book:
         address = f"https://mybinder.org/v2/gh/{self.repository}/HEAD?labpath={path}"
         return button("Run on Binder", address, "rocket")
 
-    def installing(self) -> str:
-        """Return a paragraph on how to get the psq that a downloaded lesson imports."""
-        how = "run `pip install .` in a clone of the project"
-        if self.repository:
-            how = f"run `pip install git+https://github.com/{self.repository}`"
-        return (
-            "{.installing .no-search}\n"
-            f"To run the notebook, [install our `psq`](readme.md) first: {how}. "
-            "The `psq` on PyPI is someone else's."
-        )
+    def _linked_code(self, code: re.Match[str]) -> str:
+        """Return code that names a lesson, or an address of the explorer, as a link to it."""
+        text = code[0].removeprefix("`").removesuffix("`")
+        if code.string.startswith("](", code.end()):
+            return code[0]
+        if re.fullmatch(r"explore\.html\?[\w.&=-]+", text):
+            return f'<a href="{escape(text)}">{code[0]}</a>'
+        if any(text == lesson.stem for lesson in self.lessons):
+            return f"[{code[0]}]({text}.ipynb)"
+        return code[0]
 
     def relink(self, text: str, origin: Path) -> str:
         """Return Markdown from the file `origin`, with its links leading into the book."""
 
         def replace(found: re.Match[str]) -> str:
             if not found["target"]:
-                return _explorer_link(found)
+                return self._linked_code(found)
             path = (origin.parent / unquote(found["target"])).resolve()
             link = f"{origin.relative_to(self.root)} links to {found['target']}"
             if not (path.exists() and path.is_relative_to(self.root)):
@@ -121,9 +133,10 @@ class Book:
             copy = self.source / "linked" / path.relative_to(self.root)
             copy.parent.mkdir(parents=True, exist_ok=True)
             copy.write_bytes(path.read_bytes())
+            self.published.add(path)
             return quote(copy.relative_to(self.source).as_posix())
-        if path in self._folders:
-            return f"{self._folders[path]}.md"
+        if path in self._stand_ins:
+            return self._stand_ins[path]
         if not self.repository:
             return ""
         name = quote(path.relative_to(self.root).as_posix())

@@ -44,7 +44,8 @@ html_theme_options = {
     "footer_content_items": ["extra-footer.html"],
     "extra_footer": (
         'An independent companion to <a href="https://doi.org/10.1016/j.ejor.2018.10.027">'
-        "Hanukov, Avinadav, Chernonog and Yechiali (2018)</a>. For the model, cite their paper."
+        "Hanukov, Avinadav, Chernonog and Yechiali (2018)</a>. For the model, "
+        '<a href="citation-and-licence.html">cite their paper</a>.'
     ),
 }
 

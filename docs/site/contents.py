@@ -1,12 +1,14 @@
 """Every page of the book, and their order."""
 
 import re
+from html import escape
 
 import numpy as np
+import yaml
 
 import psq
 from docs.site import HERE
-from docs.site.book import Book, button
+from docs.site.book import CITATION, Book, button, project_button
 from docs.site.lesson import Lesson, write_lesson
 from psq import paper
 from psq.display import explorer
@@ -29,7 +31,7 @@ WIDE = "---\nhtml_theme.sidebar_secondary.remove: true\n---\n"
 
 
 def _toctrees(book: Book) -> str:
-    there = [*book.pages.values(), "explore", "downloads"]
+    there = [*book.pages.values(), "explore", "downloads", CITATION]
     parts = {"Lessons": [path.stem for path in book.lessons]}
     parts |= {part: [name for name in names if name in there] for part, names in PARTS.items()}
     placed = {name for names in parts.values() for name in names}
@@ -78,6 +80,7 @@ def _front(book: Book, lessons: list[Lesson]) -> str:
         first=lessons[0].name,
         picture=saved["fig2"].picture if "fig2" in saved else "",
         lessons="\n".join(f'- <a href="{x.name}.html">{x.heading}</a>' for x in lessons),
+        project=project_button(),
         binder=book.binder(book.lessons[0]),
         repository=button("The repository", address, "code-branch") if book.repository else "",
     )
@@ -96,12 +99,37 @@ def _downloads(lessons: list[Lesson]) -> str:
     return text
 
 
+def _citation(book: Book) -> str:
+    """Return the page that stands for CITATION.cff and LICENSE."""
+    file = book.root / "CITATION.cff"
+    citation = yaml.safe_load(file.read_bytes())
+    article = citation["preferred-citation"]
+    names = [f"{author['given-names']} {author['family-names']}" for author in article["authors"]]
+    paragraphs = (book.root / "LICENSE").read_text(encoding="utf-8").split("\n\n")
+    text = (HERE / "citation.md").read_text(encoding="utf-8")
+    return text.format(
+        **article | {"authors": ", ".join(names)},
+        message=citation["message"],
+        file=book.download(file, file.name),
+        licence="\n".join(f"<p>{escape(paragraph.strip())}</p>" for paragraph in paragraphs),
+    )
+
+
+def _with_project(readme: str) -> str:
+    """Offer the project under the README's title, since its commands need a clone."""
+    title, _, rest = readme.partition("\n")
+    offer = f"{project_button()} <span>Unzip it, and use its folder as your clone.</span>"
+    return f'{title}\n\n<p class="buttons">{offer}</p>\n\n{rest}'
+
+
 def write_pages(book: Book) -> None:
     """Write all that Sphinx reads."""
     lessons = [write_lesson(book, path) for path in book.lessons]
     for path, name in book.pages.items():
         if path.suffix == ".md":
-            book.write(f"{name}.md", book.relink(path.read_text(encoding="utf-8"), path))
+            text = book.relink(path.read_text(encoding="utf-8"), path)
+            book.write(f"{name}.md", _with_project(text) if name == "readme" else text)
+    book.write(f"{CITATION}.md", _citation(book))
     book.write("index.md", WIDE + _front(book, lessons) + _toctrees(book))
     book.write("downloads.md", _downloads(lessons))
     book.write("explore.fragment", explorer.page())

@@ -8,14 +8,16 @@ from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
 from typing import Any
+from urllib.parse import parse_qsl
 
 import nbformat
 from nbformat.v4 import new_markdown_cell, new_output
 
 from docs.site import BookError
-from docs.site.book import FORMATS, Book
+from docs.site.book import FORMATS, Book, project_button
 from docs.site.saved import saved_files, text_values, title
 from psq.display.motion import Motion
+from psq.parameters import parameter
 from psq.scenario import read_shop
 from psq.spelling import parse_value
 
@@ -25,6 +27,13 @@ SLIDERS = """<a class="invitation" href="explore.html">
 <span><strong>Open the explorer</strong>
 It puts the shop's rates and prices on sliders, and shows the load, the wait and the cost.
 It starts at the paper's shop, and runs in your browser, on a phone too.</span></a>"""
+# The command is the one that lesson 00 gives.
+INSTALLING = """{.installing .no-search}
+To run the notebook, download the whole project and unzip it. In its folder, run
+`python -m pip install ".[lab]"` and then `python -m jupyterlab`, or
+[let `make lab` do both](readme.md). The `psq` on PyPI is someone else's."""
+# A comment, which only the book shows: elsewhere there is no such page to link to.
+EXPLORER_COMMENT = re.compile(r"<!-- *(?P<address>explore\.html(?:\?(?P<query>[\w.&=-]+))?) *-->")
 
 
 @dataclass
@@ -65,6 +74,16 @@ def _tagged(cell: Any, tag: str) -> bool:
 
 def _html(text: str) -> Any:
     return new_output("display_data", {"text/html": text})
+
+
+def _explorer_link(comment: re.Match[str]) -> str:
+    """Return a link that says at which settings it opens the explorer."""
+    pairs = parse_qsl(comment["query"] or "")
+    settings = " and ".join(
+        f"{parameter(name).symbol or name}\N{NBSP}=\N{NBSP}{x}" for name, x in pairs
+    )
+    words = f"Open the explorer at {settings}" if settings else "Open the explorer"
+    return f'<a href="{escape(comment["address"])}">{words}</a>.'
 
 
 def _picture(book: Book, name: str, output: Any) -> str:
@@ -180,7 +199,7 @@ def write_lesson(book: Book, path: Path) -> Lesson:
     for k, cell in enumerate(cells):
         if cell.cell_type == "markdown":
             section = [section, *re.findall(r"(?m)^##+ +(.*)", cell.source)][-1]
-            cell.source = book.relink(cell.source, path)
+            cell.source = EXPLORER_COMMENT.sub(_explorer_link, book.relink(cell.source, path))
         elif _tagged(cell, "sliders"):
             tags = ["solution"] * _tagged(cell, "solution")
             cells[k] = new_markdown_cell(SLIDERS, metadata={"tags": tags})
@@ -193,8 +212,8 @@ def write_lesson(book: Book, path: Path) -> Lesson:
     for each in shown:
         if _tagged(each.cell, "hide-input"):
             _fold(each.cell)
-    buttons = f"{book.download(path, 'Notebook')} {book.binder(path)}"
-    top = f'# {lesson.heading}\n\n<p class="buttons">{buttons}</p>\n\n{book.installing()}\n'
+    buttons = f"{book.download(path, 'Notebook')} {book.binder(path)} {project_button()}"
+    top = f'# {lesson.heading}\n\n<p class="buttons">{buttons}</p>\n\n{INSTALLING}\n'
     cells[0].source = top + cells[0].source[heading.end() :]
     notebook.cells = _fold_solutions(cells)
     notebook.metadata = {"language_info": {"name": "python"}}

@@ -10,11 +10,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from docs.site import HERE, BookError
-from docs.site.book import Book
+from docs.site.book import PROJECT, Book
 from docs.site.contents import write_pages
+from docs.site.project import zipped
 
 RECORD = ".book"  # the files that the last build wrote, which the next may remove
-DOWNLOADS = ["files/figures/*", "files/notebooks/*", "_downloads/*/*"]  # the last are Sphinx's
+DOWNLOADS = ["files/*.*", "files/figures/*", "files/notebooks/*"]
+DOWNLOADS += ["_downloads/*/*"]  # Sphinx's own
 MATHJAX = ["LICENSE", "es5/tex-chtml-full.js", "es5/output/chtml/fonts/woff-v2/*"]
 
 
@@ -23,6 +25,7 @@ def build(root: Path, out: Path, repository: str = "") -> list[str]:
     with TemporaryDirectory() as scratch:
         book, html = Book(root, Path(scratch, "source"), repository), Path(scratch, "html")
         write_pages(book)
+        book.add(f"{PROJECT}.zip", zipped(book))
         _add_mathjax(book.extra / "_static" / "mathjax")
         command = [sys.executable, "-m", "sphinx", "--quiet", "--fail-on-warning"]
         command += ["--conf-dir", str(HERE), "--doctree-dir", str(Path(scratch, "doctrees"))]

@@ -8,6 +8,7 @@ import shutil
 import threading
 from urllib.parse import unquote, urlencode, urlsplit
 from urllib.request import url2pathname
+from zipfile import ZipFile
 
 import pytest
 from nbformat.v4 import new_markdown_cell, new_notebook
@@ -199,6 +200,40 @@ def test_a_download_saves_its_file_and_leaves_the_page(page, site, served, from_
             assert page.url == f"{book}{name}.html"
 
 
+@pytest.mark.parametrize("from_disk", [True, False])
+def test_the_project_is_a_download(page, site, served, from_disk):
+    book = f"{site.as_uri()}/" if from_disk else served
+    for name in ("index", "readme", "07-explore"):
+        page.goto(f"{book}{name}.html")
+        with page.expect_download(timeout=20_000) as saved:
+            page.get_by_role("link", name="The whole project").click()
+        assert saved.value.suggested_filename == "psq-companion.zip"
+        with ZipFile(saved.value.path()) as archive:
+            assert archive.read("psq-companion/Makefile") == (ROOT / "Makefile").read_bytes()
+
+
+def test_the_scorecard_the_citation_and_the_licence_lead_somewhere(page, site):
+    page.goto((site / "scorecard.html").as_uri())
+    page.locator("article a[href^='06-scorecard.html']").first.click()
+    expect(page.locator("article h1")).to_contain_text("06")
+    for link, words in [("cite the paper", "Gabi Hanukov"), ("MIT licence", "hereby granted")]:
+        page.goto((site / "readme.html").as_uri())
+        page.locator("article").get_by_role("link", name=link).click()
+        expect(page.locator("section:target")).to_contain_text(words)
+
+
+def test_each_question_of_lesson_07_leads_to_its_answer_in_the_explorer(page, site):
+    def best_n(theta=0.25, **rates):
+        return f"the best n is {psq.optimize(psq.Shop(**rates), psq.Costs(), [theta]).n},"
+
+    stock = f"The shelf holds {psq.solve(psq.Shop(), 30, 1).Sq:.2f}"
+    for k, answer in enumerate([best_n(lam=9), best_n(theta=0), best_n(beta=8), stock]):
+        page.goto((site / "07-explore.html").as_uri())
+        assert "drag" not in page.locator("article").inner_text()
+        page.locator("#guess-then-try > ol > li").nth(k).get_by_role("link").click()
+        expect(page.locator(".psq-words")).to_contain_text(answer)
+
+
 def test_the_class_page_links_to_its_shops_and_to_its_exercises(page, site):
     page.goto((site / "teaching.html").as_uri())
     assert page.locator("article a[href*='.html#exercise-']").count() >= 10
@@ -315,6 +350,7 @@ def test_a_search_stays_with_words_that_the_page_shows(page, site, query):
         ("teaching", "load outweighs", "outweighs"),
         ("07-explore", "spare minutes go", "spare"),
         ("02-steady-state", "induction", "induction"),
+        ("11-a-real-day", "Little's law", "little"),
     ],
 )
 def test_a_search_leads_to_a_shut_answer_and_marks_it(page, site, size, name, query, word):
@@ -543,6 +579,8 @@ def test_the_explorer_opens_in_its_place_and_the_menu_brings_the_sidebar(page, s
 def test_a_warning_fails_the_build_and_the_last_book_stays(site, tmp_path):
     for folder in ("notebooks", "figures"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
+    for name in ("CITATION.cff", "LICENSE"):
+        shutil.copy(ROOT / name, tmp_path)
     (tmp_path / "notebooks" / "lessons.yml").write_text("00-start-here: {}")
     short = new_notebook(cells=[new_markdown_cell("# A short book builds quickly")])
     (tmp_path / "notebooks" / "00-start-here.ipynb").write_text(json.dumps(short))
