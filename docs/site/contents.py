@@ -116,10 +116,15 @@ def _citation(book: Book) -> str:
 
 
 def _with_project(readme: str) -> str:
-    """Offer the project under the README's title, since its commands need a clone."""
+    """Offer the project under the README's title, since its commands need a clone.
+
+    The offer takes the blank line there, so that Sphinx's warnings still name the right lines.
+    HTML that begins with a comment needs no blank line after it.
+    """
     title, _, rest = readme.partition("\n")
+    rest = rest.removeprefix("\n")
     offer = f"{project_button()} <span>Unzip it, and use its folder as your clone.</span>"
-    return f'{title}\n\n<p class="buttons">{offer}</p>\n\n{rest}'
+    return f'{title}\n<!-- --><p class="buttons">{offer}</p>\n{rest}'
 
 
 def write_pages(book: Book) -> None:

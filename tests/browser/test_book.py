@@ -350,7 +350,7 @@ def test_a_search_stays_with_words_that_the_page_shows(page, site, query):
         ("teaching", "load outweighs", "outweighs"),
         ("07-explore", "spare minutes go", "spare"),
         ("02-steady-state", "induction", "induction"),
-        ("11-a-real-day", "Little's law", "little"),
+        ("10-simulation", "Little's law", "law"),
     ],
 )
 def test_a_search_leads_to_a_shut_answer_and_marks_it(page, site, size, name, query, word):
