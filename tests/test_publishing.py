@@ -280,6 +280,7 @@ PRIVATE = [
     "notebooks/03-best-capacity-yours1.ipynb",
     "notebooks/mycost.py",
     "notebooks/sales.csv",
+    "psq/mycost.py",
     "psq/roster.csv",
     "psq/paper/roster.csv",
     "psq/.ipynb_checkpoints/model-checkpoint.py",
@@ -309,6 +310,15 @@ def test_a_readers_files_and_file_times_change_no_byte_of_the_zip(our_zip, proje
     (project / "LICENSE").chmod(0o755)
     assert not (project / ".git").exists()
     assert zip_of(project, tmp_path) == our_zip
+
+
+@pytest.mark.replay
+def test_the_zip_holds_a_readers_module_once_psq_needs_it(project, tmp_path):
+    (project / "psq" / "mycost.py").write_text("FRIDGE = 2")
+    with open(project / "psq" / "economics.py", "a", encoding="utf-8") as file:
+        file.write("from psq.mycost import FRIDGE\n")
+    archive = ZipFile(io.BytesIO(zip_of(project, tmp_path)))
+    assert archive.read("psq-companion/psq/mycost.py") == b"FRIDGE = 2"
 
 
 @pytest.mark.replay

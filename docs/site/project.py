@@ -25,7 +25,7 @@ CODE = {
 DATA = ["psq/build/ours.txt", "psq/paper/table?.csv", "tests/data/[!.]*"]
 SET_UP = ["Makefile", "pyproject.toml", "constraints.txt", "environment.yml", "LICENSE"]
 SET_UP += ["CITATION.cff", ".gitignore", ".gitattributes", ".ci/run", ".github/workflows/book.yml"]
-SET_UP += [".binder/requirements.txt", ".binder/runtime.txt"]
+SET_UP += [".binder/requirements.txt", ".binder/runtime.txt", "hatch_build.py"]
 DATE = (2020, 1, 1, 0, 0, 0)  # any fixed one: a file's own time differs from clone to clone
 UNIX = 3  # the system whose permissions a member of the zip has
 
@@ -37,6 +37,17 @@ def _code(root: Path) -> set[Path]:
         for path in (root / folder).rglob("*")
         if path.suffix in kinds and "/." not in path.relative_to(root).as_posix()
     }
+
+
+def _readers_modules(root: Path) -> set[Path]:
+    """Return the modules, such as psq/mycost.py, that psq neither has on its map nor imports."""
+    package = root / "psq"
+    maps = "".join(path.read_text(encoding="utf-8") for path in package.glob("README.md"))
+    unmapped = {path for path in package.glob("[!_]*.py") if f"`{path.stem}`" not in maps}
+    rest = set(package.rglob("*.py")) - unmapped
+    code = b"\n".join(path.read_bytes() for path in rest).decode(errors="replace")
+    imports = " ".join(re.findall(r"(?m)^ *(?:from|import) .*", code))
+    return {path for path in unmapped if path.stem not in re.findall(r"\w+", imports)}
 
 
 def _examples(book: Book) -> set[Path]:
@@ -59,7 +70,8 @@ def _our_lessons(listing: Path) -> bytes:
 def _files(book: Book) -> dict[str, bytes]:
     """Return each file that goes in, by its name."""
     root = book.root
-    paths = {*book.pages, *book.published, *_code(root), *_examples(book)}
+    code = _code(root) - _readers_modules(root)
+    paths = {*book.pages, *book.published, *code, *_examples(book)}
     paths |= {path for pattern in DATA + SET_UP for path in root.glob(pattern)}
     files = {
         path.relative_to(root).as_posix(): path.read_bytes() for path in paths if path.is_file()
