@@ -3,11 +3,11 @@
 EXTRAS = lab test browser bench site
 RESULTS = table1 table2 fig1 fig2 fig3 fig4 fig5 scorecard plan
 .PHONY: $(RESULTS) named-results
-.PHONY: test-code test-lessons
+.PHONY: test-code test-lessons test-replays replay-notebooks replay-rest
 .PHONY: all test test-all test-browser bench site lab new refresh clean help new-venv check-python
 .PHONY: $(addprefix check-,$(EXTRAS))
 .DELETE_ON_ERROR:
-ifneq ($(MAKECMDGOALS),test-code test-lessons)
+ifeq ($(filter test-code replay-rest,$(MAKECMDGOALS)),)
 .NOTPARALLEL:  # two installs must not share .venv; notebooks still run side by side
 endif
 
@@ -124,8 +124,17 @@ test-lessons:
 		echo "Other versions than those of constraints.txt may also change a simulation's digits."; exit 1; }
 	@printf '\n%s\n' "Each notebook gives its stored outputs, and each lesson its saved tables."
 
-test-all: test  ## the same, then the slow replays: whole builds, second runs, released notebooks
-	$(KERNELS) $(RUN) pytest -q -m replay
+test-all: test test-replays  ## the same, then the slow replays: whole builds, released notebooks
+
+# In two halves side by side, of which the second keeps its output until it ends.
+test-replays: $(call ready,test)
+	@$(MAKE) --no-print-directory -j2 replay-rest replay-notebooks
+REPLAY = $(KERNELS) OPENBLAS_NUM_THREADS=1 $(RUN) pytest -q -p no:cacheprovider -m replay
+OF_NOTEBOOKS = tests/test_playing.py tests/test_released.py tests/test_own_paper.py
+replay-rest:
+	$(REPLAY) $(addprefix --ignore=,$(OF_NOTEBOOKS))
+replay-notebooks:
+	@said=$$($(REPLAY) $(OF_NOTEBOOKS) 2>&1); status=$$?; printf '\n%s\n' "$$said"; exit $$status
 
 test-browser: $(call ready,lab test browser site)  ## drive the notebooks and the book in Chromium
 	$(KERNELS) $(RUN) pytest -q -o addopts= tests/browser

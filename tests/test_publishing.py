@@ -81,14 +81,14 @@ def test_the_front_page_takes_its_numbers_from_the_built_table(book):
 
 
 def test_the_front_page_counts_our_stricter_tests_apart(book):
-    rows = "| a | Confirmed |\n| b | **Not confirmed** |\n| c | Not tried |\n"
+    rows = "| a | Confirmed |\n| b | **Differs** |\n| c | Confirmed |\n"
     rows = f"| Where | Verdict |\n{rows}| f | Could not check |\n| g | Could not check |\n"
     page = f"# Scorecard\n\n## Claims\n\n{rows}\n## Ours\n\n| d | **Caveat** |\n| e | Confirmed |\n"
     (book.root / "figures" / "scorecard.md").write_text(page)
     write_pages(book)
     front = " ".join((book.source / "index.md").read_text(encoding="utf-8").split())
     assert "Of the paper's 5 claims" in front
-    assert "1 are confirmed, 0 differs, 1 is not confirmed, 1 we did not try, and 2 could" in front
+    assert "2 are confirmed, 1 differs, and 2 could" in front
     assert "2 stricter tests of our own, of which 1 end" in front
 
 
@@ -328,7 +328,7 @@ def test_the_zip_holds_the_code_that_git_has(our_zip):
     listed = subprocess.check_output(["git", "ls-files", "-z"], cwd=ROOT, encoding="utf-8")
     tracked = {name for name in listed.split("\0") if (ROOT / name).is_file()}
     held = {name.partition("/")[2] for name in ZipFile(io.BytesIO(our_zip)).namelist()}
-    if not os.environ.get("PSQ_NEEDS_HISTORY"):  # outside CI, a reader may have committed work
+    if not os.environ.get("PSQ_SKIP_NOTHING"):  # outside CI, a reader may have committed work
         tracked = {name for name in tracked if name.startswith(("psq/", "tests/", "docs/site/"))}
     assert "psq/model.py" in tracked
     assert tracked - held == set(), "docs/site/project.py has no rule for these"

@@ -63,8 +63,6 @@ def _result(book: Book) -> dict[str, object]:
         "claims": len(claims),
         "confirmed": claims.count("Confirmed"),
         "differs": claims.count("Differs"),
-        "unconfirmed": claims.count("Not confirmed"),
-        "untried": claims.count("Not tried"),
         "unchecked": claims.count("Could not check"),
         "stricter": len(stricter),
         "caveats": stricter.count("Caveat"),

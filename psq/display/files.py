@@ -82,9 +82,9 @@ def _will_not_print(table: Table) -> Iterator[str]:
             f"has {len(table.rows)} rows, which overrun the page of an article, where the last may "
             "be lost. Save fewer rows at a time."
         )
-    if width > latex.WIDTH:
+    if width > latex.TOO_WIDE:
         yield (
-            f"is about {width:.0f} pt wide even in small type, and may overrun the 345 pt of an "
+            f"is about {width:.0f} pt wide even in small type, and overruns the 345 pt of an "
             "article's page. Save fewer columns, or give it a wider page."
         )
 
@@ -94,4 +94,5 @@ def save_latex(folder: Folder, name: str, table: Table) -> None:
     if folder:
         save_text(folder, f"{name}.tex", table.latex())
         for fault in _will_not_print(table):
-            warnings.warn(f"{name}.tex {fault}", stacklevel=2)
+            # Its place is the file, and not a cell: a build would name that by a temporary path.
+            warnings.warn_explicit(f"{name}.tex {fault}", UserWarning, f"<{name}.tex>", 1)

@@ -8,6 +8,7 @@ from statistics import median
 from typing import NamedTuple
 
 WIDTH, HEIGHT = 330, 535  # points: the text of `article`, less an indent and a caption
+TOO_WIDE = 355  # that text is 345 wide, and our estimate of a table is up to 3% high
 
 
 def _named(characters: str, names: str) -> dict[str, str]:

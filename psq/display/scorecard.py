@@ -7,13 +7,16 @@ from psq.display.tables import Table
 HEADER = ("Where", "The paper", "What we get", "Verdict")
 VERDICTS = CONFIRMED, DIFFERS, CAVEAT, UNCHECKED = "Confirmed", "Differs", "Caveat", "Not checked"
 STRICTER = "Not claimed: "
-UNTESTED = UNCHECKED, "Not tried", "Could not check"  # released notebooks use only the first
+UNTESTED = UNCHECKED, "Not tried", "Could not check"  # only released notebooks use the first two
 HEADINGS = "## The paper's claims\n\n", "## Our stricter tests\n\n"
 OPENING = """# Scorecard
 
 The claims of [the paper](https://doi.org/10.1016/j.ejor.2018.10.027), in our words, each with a
-verdict. The notebook `06-scorecard` writes this page, and explains it. A caveat is a stricter test
-of ours that fails, and no error of the paper. This project is independent of the paper's authors.
+verdict. Those are its numbers, formulas and trends: its verbal reasons in section 5.3 are not
+judged, since which of two causes is the larger depends on where one starts.
+
+The notebook `06-scorecard` writes this page, and explains it. A caveat is a stricter test of ours
+that fails, and no error of the paper. This project is independent of the paper's authors.
 """
 
 
