@@ -3,7 +3,7 @@
 EXTRAS = lab test browser bench site
 RESULTS = table1 table2 fig1 fig2 fig3 fig4 fig5 scorecard plan
 .PHONY: $(RESULTS) named-results
-.PHONY: test-code test-lessons test-replays replay-notebooks replay-rest
+.PHONY: test-code test-lessons test-types test-replays replay-notebooks replay-rest
 .PHONY: all test test-all test-browser bench site lab new refresh clean help new-venv check-python
 .PHONY: $(addprefix check-,$(EXTRAS))
 .DELETE_ON_ERROR:
@@ -112,13 +112,14 @@ test: $(call ready,test)  ## the stored notebooks, ruff, mypy, pytest and nbval
 	$(RUN) pytest -q -rN tests/test_stored.py
 	$(RUN) ruff check $(OURS) $(UNLESS_UNPINNED)
 	$(RUN) ruff format --check $(OURS) $(UNLESS_UNPINNED)
-	@$(MAKE) --no-print-directory -j2 test-code test-lessons
+	@$(MAKE) --no-print-directory -j2 test-lessons test-code test-types
 
-# These two run side by side, on a core each, so the second keeps its output until it ends.
+# These run two at a time, on a core each, so the last two keep their output until they end.
 test-code:
 	$(KERNELS) OPENBLAS_NUM_THREADS=1 $(RUN) pytest -q -m "not replay" --ignore=tests/test_stored.py
-test-lessons:
+test-types:
 	@said=$$($(RUN) mypy $(SOURCES) examples/homework.py docs/site 2>&1) || { printf '\nmypy:\n%s\n' "$$said"; false; } $(UNLESS_UNPINNED)
+test-lessons:
 	@said=$$($(KERNELS) $(PLAIN) $(RUN) tests.nbval_run 2>&1) || { printf '\nnbval:\n%s\n' "$$said"; \
 		echo "A notebook does not give its stored outputs or files. If you meant that, run: make refresh"; \
 		echo "Other versions than those of constraints.txt may also change a simulation's digits."; exit 1; }

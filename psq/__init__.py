@@ -44,7 +44,7 @@ from psq.optimum import Optimum, optimize
 from psq.qbd import solve_blocks
 from psq.solution import Solution, solve
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = [
     "Costs",
     "Estimate",

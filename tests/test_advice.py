@@ -203,6 +203,7 @@ def test_a_fixed_life_is_set_beside_no_exponential_one(brief):
     assert not re.search("theta|other fridge|Choosing|Warning", text)
 
 
+@pytest.mark.replay
 def test_a_run_that_has_not_settled_says_so_and_its_figures_agree(brief):
     text = " ".join(recommended(Scenario(Shop(lam=9.9), Costs(3, 0, 0, 0), shelf_life=4)))
     stay, cost = map(float, re.search(r"stays (\S+) minutes.*a cost of (\S+)", text).groups())
@@ -211,6 +212,7 @@ def test_a_run_that_has_not_settled_says_so_and_its_figures_agree(brief):
 
 
 @pytest.mark.parametrize(("lam", "paired"), [(4, False), (9.9, True)])
+@pytest.mark.replay
 def test_the_estimator_is_chosen_before_the_fresh_run(lam, paired, brief, monkeypatch):
     runs = []
 
@@ -223,6 +225,7 @@ def test_the_estimator_is_chosen_before_the_fresh_run(lam, paired, brief, monkey
     assert runs[runs.index((True, 1)) :] == [(True, 1), (False, 1)][: 1 + paired]
 
 
+@pytest.mark.replay
 def test_a_shelf_life_that_is_never_reached_is_no_spoilage():
     G = psq.cost_table(Shop(), Costs(kappa2=0.1 + 1 / 30), 20, [0])[:, 0]
     last = recommended(Scenario(shelf_life=30))[-1]
@@ -330,6 +333,7 @@ def test_the_papers_panels():
     assert panels["alpha"][0].theta == 0.6
 
 
+@pytest.mark.replay
 def test_panels_scale_with_the_shop_and_go_on_past_an_unstable_point():
     panels = sensitivity(Scenario(Shop(lam=8.8), Costs(d=0, c=6), theta_step=0.25))
     assert [p.value for p in panels["lam"]] == [6.6, 7.7, 8.8, 9.9, 10.45]

@@ -166,6 +166,7 @@ def test_a_failure_keeps_the_last_good_results(checkout, code, message):
     assert checkout.results() == good  # build.json too, so the next make tries again
 
 
+@pytest.mark.replay
 def test_a_scratch_cell_that_changes_a_parameter_stops_the_build(checkout):
     good = checkout.results()
     scratch = ["lam *= 0.9", "c, h = object(), '5e-2'", "figures_dir = 'mine'"]
@@ -402,6 +403,7 @@ def test_a_day_ends_with_its_plan_even_if_the_steady_shop_is_overloaded(checkout
     assert checkout.said.endswith("\nsteady\n")
 
 
+@pytest.mark.replay
 def test_one_result_is_built_alone_and_the_rest_later(checkout):
     checkout.write("01-a", "# an edit")
     checkout.write("04-c", "# an edit")

@@ -24,6 +24,7 @@ def test_intervals_cover_the_exact_values_95_times_in_100(shop):
 
 
 @pytest.mark.parametrize("counter", counters(), ids=lambda counter: str(counter.cost))
+@pytest.mark.replay
 def test_against_an_independent_simulation_of_real_counters(counter):
     run = psq.day.simulate(
         counter.shop, counter.arrivals, counter.plan, period=counter.period,

@@ -70,6 +70,7 @@ def test_a_slip_in_saving_or_drawing_is_named(tmp_path, slip, why):
 
 
 @pytest.mark.parametrize("kind", ["eps", "ps", "pdf"])
+@pytest.mark.replay
 def test_no_file_has_type_3_fonts(tmp_path, kind):
     with plt.rc_context():
         figures.use_style()

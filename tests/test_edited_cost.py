@@ -52,6 +52,7 @@ def test_two_optima_that_were_found_by_another_route(edit, price, known):
 
 
 @pytest.mark.parametrize("price", [square_root, with_a_rent])
+@pytest.mark.replay
 def test_a_day_pays_that_price_for_each_of_its_hours(edit, price):
     edit(price)
     best = psq.day.optimize(Shop(), Costs(), [4, 14, 6], 0.25)

@@ -72,6 +72,7 @@ def test_flows_balance_and_the_table_agrees(shop):
     assert_close(G[3, 1], oracles.cost(Costs(), 3, 0.4, s.L, s.Sq), 1e-11)
 
 
+@pytest.mark.replay
 def test_optimize():
     shop, thetas = SHOPS[0], np.linspace(0.2, 0.3, 11)
     G = psq.cost_table(shop, Costs(), 8, thetas)

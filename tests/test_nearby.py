@@ -21,6 +21,7 @@ def assert_found(search, shop, costs, G, start):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.replay
 def test_random_shops_from_any_start(seed):
     rng = np.random.default_rng(seed)
     servers, room = 1 + seed % 2, [None, None, 7][seed % 3]
@@ -35,6 +36,7 @@ def test_random_shops_from_any_start(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.replay
 def test_a_second_dip_is_found_behind_a_rise(seed):
     rng, thetas = np.random.default_rng(seed), np.array([0, 0.01])
     servers = 1 + seed % 2  # a PS saves little time, and its finish varies more than a full service
@@ -60,6 +62,7 @@ def test_a_shop_with_a_room_whose_best_lies_in_another_basin():
 
 
 @pytest.mark.parametrize("shop", [Shop(fresh_share=0.1), Shop(beta=5, fresh_share=0.1)])
+@pytest.mark.replay
 def test_fig_5_prices_a_small_part_of_its_cells(shop, monkeypatch):
     work = []
 

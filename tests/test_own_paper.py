@@ -307,6 +307,7 @@ def test_it_names_a_cell_that_the_lesson_has_lost(clone):
 
 
 @pytest.mark.parametrize("command", [["new", "other"], ["refresh"]])
+@pytest.mark.replay
 def test_an_installed_copy_says_that_it_needs_a_clone(tmp_path, command):
     checkout = Checkout(tmp_path).create()
     shutil.move(tmp_path / "notebooks", tmp_path / "psq")  # as in a wheel

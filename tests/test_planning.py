@@ -55,6 +55,7 @@ def test_the_simple_rules_against_brute_force():
         (Shop(alpha=30, beta=10, delta=20), Costs(kappa1=0.002, d=0.1), 0),
     ],
 )
+@pytest.mark.replay
 def test_few_sizes_are_priced_for_the_simple_rules_and_none_is_missed(
     shop, costs, theta, monkeypatch
 ):
@@ -67,6 +68,7 @@ def test_few_sizes_are_priced_for_the_simple_rules_and_none_is_missed(
     assert len(priced) < 20
 
 
+@pytest.mark.replay
 def test_a_fixed_shelf_life_waits_for_no_exact_search_until_one_is_read(brief, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(planning, "optimize", None)
@@ -101,6 +103,7 @@ def test_real_counters_get_a_plain_plan_within_3_per_cent_of_the_best_known(know
     assert best.n <= 1.1 * max(known.plan)
 
 
+@pytest.mark.replay
 def test_a_simulated_search_agrees_with_the_exact_one(brief, monkeypatch):
     shop = Shop(servers=2, room=6, fresh_share=0.2)
     exact = planning.plan_day(shop, Costs(), [10, 30, 12], 0.25)
@@ -115,6 +118,7 @@ def test_a_simulated_search_agrees_with_the_exact_one(brief, monkeypatch):
     assert answer.W_no_shelf == pytest.approx(exact.W_no_shelf, rel=0.05)
 
 
+@pytest.mark.replay
 def test_the_best_single_n_is_found_though_its_part_of_the_budget_is_spent(brief):
     bar = counters()[0]
     found = planning.plan_day(bar.shop, bar.costs, bar.arrivals, None, bar.life, bar.period).advised
@@ -169,6 +173,7 @@ def test_the_advice_says_what_will_happen():
         ),
     ],
 )
+@pytest.mark.replay
 def test_a_shop_is_said_not_to_keep_up_only_where_its_load_passes_1(
     arrivals, servers, period, words
 ):
@@ -197,6 +202,7 @@ def test_a_total_that_came_along_is_pointed_out(arrivals, words):
     assert [words in line for line in warnings] == ([True] if words else [])
 
 
+@pytest.mark.replay
 def test_a_search_that_runs_out_of_budget_says_so(brief, monkeypatch):
     assert "budget ran out" in advised(Shop(), Costs(), SATURDAY, shelf_life=4)
     monkeypatch.setattr(tuning, "BUDGET", 12_000_000)

@@ -49,6 +49,7 @@ def test_intervals_cover_the_exact_values_95_times_in_100(shop, customers, names
     "shop",
     [Shop(lam=14, servers=2), Shop(lam=15, room=3), Shop(fresh_share=0.5), Shop(servers=4, room=2)],
 )
+@pytest.mark.replay
 def test_each_rule_of_a_larger_shop_by_itself(shop):
     run, exact = psq.simulate(shop, 3, 0.5, customers=200_000), psq.solve(shop, 3, 0.5)
     for name in (*NAMES, "lost"):
@@ -70,6 +71,7 @@ def test_no_shelf_is_pollaczek_khinchine(stage1, variance):
 @pytest.mark.parametrize(
     ("shop", "steady"), [(Shop(lam=6), False), (Shop(lam=6), True), (CRAMPED, True)]
 )
+@pytest.mark.replay
 def test_against_simpy(shop, steady):
     times, durations, gap = exponential_times(shop, 1, seed=5), {}, 1 / shop.lam
     if steady:
@@ -125,6 +127,7 @@ def test_a_customer_who_leaves_makes_room_for_one_who_comes_at_that_instant():
     ],
 )
 @pytest.mark.parametrize("shop", [Shop(), Shop(servers=2, room=2, fresh_share=0.3)])
+@pytest.mark.replay
 def test_simultaneous_events_keep_their_order_in_any_unit(shop, times, n, unit):
     def run(unit):  # in whole minutes the arithmetic is exact
         durations = {key: np.divide(time, unit) for key, time in zip(TIMES, times, strict=True)}
