@@ -77,6 +77,8 @@ PLAIN = IPYTHONDIR="$$PWD/build/.ipython" MATPLOTLIBRC=/dev/null OPENBLAS_NUM_TH
 LESSONS = $(wildcard $(patsubst %,notebooks/%.ipynb,$(shell cat psq/build/ours.txt)))
 SOURCES = $$($(RUN) tests.ours)
 OURS = $(SOURCES) hatch_build.py examples/homework.py tests docs $(LESSONS)
+# nbval is slow to load, and only tests/nbval_run.py needs it.
+PYTEST = $(RUN) pytest -q -p no:nbval
 # Follows ruff or mypy, and forgives its complaints if the packages are not the pinned ones.
 UNLESS_UNPINNED = || $(RUN) tests.unpinned
 
@@ -109,14 +111,14 @@ named-results: $(call ready,)
 	@exec $(RUN) psq.build.make only $(filter $(RESULTS),$(MAKECMDGOALS))
 
 test: $(call ready,test)  ## the stored notebooks, ruff, mypy, pytest and nbval
-	$(RUN) pytest -q -rN tests/test_stored.py
+	$(PYTEST) -rN tests/test_stored.py
 	$(RUN) ruff check $(OURS) $(UNLESS_UNPINNED)
 	$(RUN) ruff format --check $(OURS) $(UNLESS_UNPINNED)
 	@$(MAKE) --no-print-directory -j2 test-lessons test-code test-types
 
 # These run two at a time, on a core each, so the last two keep their output until they end.
 test-code:
-	$(KERNELS) OPENBLAS_NUM_THREADS=1 $(RUN) pytest -q -m "not replay" --ignore=tests/test_stored.py
+	$(KERNELS) OPENBLAS_NUM_THREADS=1 $(PYTEST) -m "not replay" --ignore=tests/test_stored.py
 test-types:
 	@said=$$($(RUN) mypy $(SOURCES) examples/homework.py docs/site 2>&1) || { printf '\nmypy:\n%s\n' "$$said"; false; } $(UNLESS_UNPINNED)
 test-lessons:
@@ -130,7 +132,7 @@ test-all: test test-replays  ## the same, then the slow replays: whole builds, r
 # In two halves side by side, of which the second keeps its output until it ends.
 test-replays: $(call ready,test)
 	@$(MAKE) --no-print-directory -j2 replay-rest replay-notebooks
-REPLAY = $(KERNELS) OPENBLAS_NUM_THREADS=1 $(RUN) pytest -q -p no:cacheprovider -m replay
+REPLAY = $(KERNELS) OPENBLAS_NUM_THREADS=1 $(PYTEST) -p no:cacheprovider -m replay
 OF_NOTEBOOKS = tests/test_playing.py tests/test_released.py tests/test_own_paper.py
 replay-rest:
 	$(REPLAY) $(addprefix --ignore=,$(OF_NOTEBOOKS))

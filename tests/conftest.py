@@ -11,11 +11,13 @@ from hypothesis import settings
 
 import psq
 from psq.beyond import use_by
+from psq.build import spare_the_grammar
 from psq.build.scenario_file import load
 from psq.day import rules, tuning
 from psq.origin import set_origin
 
 ROOT = Path(__file__).parents[1]
+spare_the_grammar()
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.register_profile("any-seed", settings.get_profile("seeded"), derandomize=False)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from psq.build import spare_the_grammar
 from psq.build.sources import NOTEBOOKS, lessons, listed
 from psq.build.workplace import PRELUDE, Workplace, inputs
 
@@ -62,6 +63,7 @@ def wrongly_saved(scratch):
 
 
 def main():
+    spare_the_grammar()
     options = ["-q", "--noconftest", "-p", "no:cacheprovider", "--nbval", "--nbval-current-env"]
     options.append("--nbval-cell-timeout=120")
     with tempfile.TemporaryDirectory() as scratch:

@@ -277,6 +277,7 @@ def test_or_up_to_n_max_unless_no_larger_fridge_could_pay(kappa1, n_max, claim):
     assert ("To search further, raise n_max" in text) == ("up to" in claim)
 
 
+@pytest.mark.replay
 def test_a_fixed_life_finds_the_second_dip(brief):
     scenario = Scenario(Shop(12, 30, 60, room=10), Costs(kappa1=0.25), shelf_life=8, **SMALL)
     n, cost = re.search(r"n = (\d+), at a cost of (\S+)", recommended(scenario)[-1]).groups()
@@ -348,6 +349,7 @@ def test_the_panels_of_a_larger_shop_whose_day_overloads_it():
     assert [p.is_stable for p in sensitivity(day)["lam"]] == [True, True, False, False, False]
 
 
+@pytest.mark.replay
 def test_a_larger_shops_panels(capsys):
     scenario = Scenario(Shop(lam=16, servers=2, room=6), **SMALL)
     panels = sensitivity(scenario, progress=True)

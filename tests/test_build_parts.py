@@ -187,7 +187,7 @@ def stand_in(checkout, *failing):
 LINTERS = ["ruff check", "ruff format", "mypy"]
 
 
-@pytest.mark.parametrize("failing", ["", *LINTERS, "not replay", "nbval", "-m replay"])
+@pytest.mark.parametrize("failing", ["", *LINTERS, "not replay", "nbval_run", "-m replay"])
 def test_make_test_all_fails_with_any_step_and_checks_only_our_files(checkout, failing):
     log = checkout.root / "log"
     stand_in(checkout, failing or "nothing", "tests.unpinned")
@@ -199,7 +199,7 @@ def test_make_test_all_fails_with_any_step_and_checks_only_our_files(checkout, f
     assert "copy" not in log.read_text()
 
 
-@pytest.mark.parametrize("failing", [*LINTERS, "not replay", "nbval"])
+@pytest.mark.parametrize("failing", [*LINTERS, "not replay", "nbval_run"])
 def test_without_the_pins_only_ruff_and_mypy_are_forgiven(checkout, failing):
     stand_in(checkout, failing)
     checkout.finish(checkout.start("make", "PYTHON=./python", "test"), fails=failing not in LINTERS)

@@ -86,6 +86,7 @@ def test_saturday(capsys):
         (Shop(alpha=30, beta=10, delta=20), Costs(kappa1=0.01, d=0.1), [4, 4], 0, 0.5),
     ],
 )
+@pytest.mark.replay
 def test_brute_force(shop, costs, arrivals, theta, period):
     best = psq.day.optimize(shop, costs, arrivals, theta, period, n_max=3)
     least = min(

@@ -49,6 +49,7 @@ def test_the_sentences_never_round_a_thing_away(shop, costs, n, words):
     assert words in " ".join(still.in_words(still.snapshot(shop, costs, n, 0.25)))
 
 
+@pytest.mark.replay
 def test_the_best_n_is_sought_past_the_slider_and_says_where_the_search_stops():
     shop, costs = Shop(lam=9.9, beta=11), Costs(h=0.001, kappa1=0)
     assert 40 < still.snapshot(shop, costs, 5, 0.01).best.n == psq.optimize(shop, costs, [0.01]).n
@@ -80,6 +81,7 @@ def test_the_scenario_text_rebuilds_the_settings_unrounded(explorer, tmp_path):
         {"theta": 0.253},  # the reader's θ is better than any of the slider's
     ],
 )
+@pytest.mark.replay
 def test_the_scenarios_table_holds_the_optimum_with_room_around_it(explorer, tmp_path, changes):
     explorer.move(changes)
     scenario = load_scenario(saved(explorer, tmp_path))
@@ -134,6 +136,7 @@ def test_a_notebook_stores_one_line_for_a_widget(explorer):
 
 
 @pytest.mark.parametrize(("shop", "n"), [(Shop(lam=5), 2), (Shop(lam=12, alpha=0), 0)])
+@pytest.mark.replay
 def test_a_notebook_stores_a_still_of_the_shop_in_motion(shop, n):
     data, about = DisplayFormatter().format(Motion(shop, n, 2))
     assert {"application/vnd.jupyter.widget-view+json", "image/png"} < set(data)

@@ -88,6 +88,7 @@ def test_a_small_fridge_lets_a_busy_day_be_searched_exactly():
     ("settings", "is_suggested"),
     [(["n_max=3"], True), (["n_max=6"], False), ([], False), (["n_max=3", "fridge_size=9"], False)],
 )
+@pytest.mark.replay
 def test_it_is_suggested_to_one_who_may_have_meant_it_by_n_max(settings, is_suggested):
     scenario, origin = load(None, ["theta=0.25", *settings])
     set_origin(origin)

@@ -19,7 +19,7 @@ CLASS = {"García, José": (7.5, 4), "Li": (9.8, 5), "li (2)": (6, 0.5)}
 
 def read(tmp_path, text, encoding="utf-8"):
     (tmp_path / "roster.csv").write_bytes(text.encode(encoding))
-    students = read_roster(tmp_path / "roster.csv", SCRIPT["widened"])
+    students = read_roster(tmp_path / "roster.csv", lambda shop: shop)
     return {name: (x.shop.lam, x.costs.c) for name, x in students.items()}
 
 

@@ -23,6 +23,7 @@ def advised(*day, **more):
     return timetable.advice(planning.plan_day(*day, **more))
 
 
+@pytest.mark.replay
 def test_a_sharp_rush():
     answer = planning.plan_day(Shop(), Costs(), [3, 4, 4, 6, 14, 16, 8, 5, 4, 3], 0.25)
     found, text = answer.advised, timetable.advice(answer)
@@ -145,6 +146,7 @@ def test_a_larger_shop_at_its_limit(brief):
         planning.plan_day(shop, Costs(), LUNCH, shelf_life=2, best=best)
 
 
+@pytest.mark.replay
 def test_the_advice_says_what_will_happen():
     for arrivals, swamped in ((LUNCH, False), ([40, 60, 40], True)):
         answer = planning.plan_day(Shop(), Costs(), arrivals, 0.25)
@@ -225,6 +227,7 @@ def test_simplifying_twice_gives_up_no_more_than_the_allowance():
     assert 0.007 - tuning.WORTH < search.trials.rise(search.best, start) <= 0.007
 
 
+@pytest.mark.replay
 def test_empty_periods_are_said_to_be_charged_only_if_they_are():
     row = [0] * 8 + LUNCH + [0] * 13
     assert "all 24 periods, counting 21 with no" in advised(Shop(), Costs(), row, 0.25)

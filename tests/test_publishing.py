@@ -384,6 +384,7 @@ def test_a_bad_repository_is_refused_by_name(address):
     assert repr(address) in str(refusal.value)
 
 
+@pytest.mark.replay
 def test_the_workflow_fits_the_schema_that_a_misspelt_one_fails(tmp_path):
     misspelt = tmp_path / "book.yml"
     misspelt.write_text(WORKFLOW.read_text().replace("runs-on", "run-on"))

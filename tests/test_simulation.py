@@ -61,6 +61,7 @@ def test_each_rule_of_a_larger_shop_by_itself(shop):
     ("stage1", "variance"),
     [(1 / 15, 0), (stats.gamma(4, scale=1 / 60), 4 / 3600), (stats.uniform(0, 2 / 15), 1 / 675)],
 )
+@pytest.mark.replay
 def test_no_shelf_is_pollaczek_khinchine(stage1, variance):
     L = psq.simulate(
         Shop(), 0, 0, customers=400_000, durations={"stage1": stage1, "stage2": 1 / 30}
@@ -140,6 +141,7 @@ def test_simultaneous_events_keep_their_order_in_any_unit(shop, times, n, unit):
 @pytest.mark.parametrize(
     ("prepare", "life", "eta"), [(1, 240, 1), (1.000001, 240, 0), (0.75, 0.25, 0)]
 )
+@pytest.mark.replay
 def test_at_one_instant_work_ends_then_a_ps_spoils_then_a_customer_comes(prepare, life, eta):
     # Either service leaves one idle minute in six.
     times = zip(TIMES, (6, prepare, 5, 3, 2, life), strict=True)

@@ -49,6 +49,7 @@ def test_against_a_tagged_customer(n, theta):
     assert_close(psq.solve(shop, n, theta).sojourn.sf(t), expected, 1e-9)
 
 
+@pytest.mark.replay
 def test_against_the_simulation():
     t = np.array([0.02, 0.1, 0.5, 1])
     stretches = history(5, shop_times(Shop(), 0.25, None), 1, [10_000] * 30)

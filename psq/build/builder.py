@@ -3,7 +3,6 @@
 import json
 import os
 import signal
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -69,8 +68,6 @@ def _run_all(
     timeout: int,
 ) -> None:
     """Run each lesson in a folder of its own, and call `publish` if every one ends well."""
-    # jsonschema would spend a second on this optional grammar, which no notebook's check uses.
-    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     from psq.build.kernels import Kernels, room_for  # slow: a build with no work is spared them
     from psq.build.tidy import summary, tidy
 

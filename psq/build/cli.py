@@ -8,7 +8,7 @@ from importlib.metadata import PackageNotFoundError
 from pathlib import Path
 
 import psq
-from psq.build import BuildError
+from psq.build import BuildError, spare_the_grammar
 from psq.build.builder import PAPER_TIMEOUT, SCENARIO_TIMEOUT, build
 from psq.build.new import new
 from psq.build.refresh import refresh
@@ -44,6 +44,7 @@ def reporting(work: Callable[[], None]) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a terminal may have no Greek
+    spare_the_grammar()
     try:
         work()
         return 0
