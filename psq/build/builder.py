@@ -156,8 +156,8 @@ def _fingerprints(lessons: list[Lesson], shared: object) -> list[tuple[Lesson, s
     marks = []
     for lesson in lessons:
         inputs = {name: digest_of(path) for name, path in _inputs(lesson).items()}
-        parts = [shared, helper, lesson.text, sources.readers_modules(lesson.code), inputs]
-        marks.append((lesson, sources.digest(json.dumps(parts).encode())))
+        parts = [shared, helper, lesson.cells, sources.readers_modules(lesson.code), inputs]
+        marks.append((lesson, sources.digest(json.dumps(parts, sort_keys=True).encode())))
     return marks
 
 

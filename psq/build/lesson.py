@@ -38,15 +38,19 @@ class Lesson:
     replaced: Sequence[str] = ()
 
     @property
+    def cells(self) -> list[Cell]:
+        """All of it that a result depends on. Storing its outputs may change the rest."""
+        return list(json.loads(self.text)["cells"])
+
+    @property
     def code(self) -> str:
         """The text of its code cells."""
-        return _code(json.loads(self.text)["cells"])
+        return _code(self.cells)
 
     @property
     def hides_its_folder(self) -> bool:
         """Whether it sets `figures_dir` where a build cannot overrule that."""
-        cells = json.loads(self.text)["cells"]
-        is_tagged = any("parameters" in _tags(cell) for cell in cells)
+        is_tagged = any("parameters" in _tags(cell) for cell in self.cells)
         return not is_tagged and bool(re.search(r"(?m)^figures_dir *= *(None|['\"])", self.code))
 
     @property
