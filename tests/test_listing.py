@@ -11,12 +11,13 @@ from psq.build.lesson import read_readers
 from tests.checkout import notebook
 
 OWN = 'lam = 8\neps = 0.1\nlabel = "a"\nplot = True\nvalue = None\nnames = ["a"]'
+USES = 'print(lam, extra, p.n, {"n": 1})\nglobals().get("asked")\nlate = 1\n%time f(timed)'
 
 
 @pytest.fixture
 def ready(tmp_path):
     """Return a function that lists mine.ipynb with some values, and makes it ready to run."""
-    nbformat.write(notebook(OWN, "print(lam, extra)\nlate = 1"), tmp_path / "mine.ipynb")
+    nbformat.write(notebook(OWN, USES), tmp_path / "mine.ipynb")
 
     def with_line(values):
         (tmp_path / "lessons.yml").write_text(f"# A comment\nmine: {values}\n", encoding="utf-8")
@@ -66,7 +67,10 @@ def test_a_value_arrives_as_it_was_typed(ready, typed, meant):
         ("plot: no", False, None),
         ("lam: 010", 10, None),
         ("lam: 4 min", "4 min", None),  # the set-up reads it
-        ("extra: 1", 1, None),  # a name of the line's own
+        *((f"{name}: 1", 1, None) for name in ["extra", "asked", "timed"]),  # the line's own names
+        ("n: 1", 1, "gives n, which the notebook never uses"),
+        ("value: ", None, None),
+        ("lam", None, "gives lam no value, so it is None, where the notebook has 8"),
         ("value: off", False, "gives value as off, which is read as False"),
         ("eps: 1/4", "1/4", "gives eps as the text '1/4', where the notebook has 0.1"),
         (
@@ -90,7 +94,6 @@ def test_the_notebooks_own_value_settles_a_doubt_or_there_is_a_warning(ready, li
         ("{lam=9}", "'lam=9' is no parameter's name"),
         ("{lambda: 9}", "λ is called lam"),
         ("{eps: 0,25}", "'25' is no parameter's name.*write 0.25"),
-        ("{lam}", "lam has no value"),
         ("{lam: 9", "line 2: expected"),
         ("[1]", "line 2: found a list"),
         ("{}\nother:{}", "line 3"),

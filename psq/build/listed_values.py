@@ -58,6 +58,8 @@ def _settled(name: str, value: Any, default: Any, doubts: list[str]) -> Any:
         return value.other
     if isinstance(value, str) and type(default) in (int, float) and name not in PARAMETERS:
         doubts.append(f"gives {name} as the text {value!r}, where the notebook has {default}.")
+    if value is None and default not in (None, ...):
+        doubts.append(f"gives {name} no value, so it is None, where the notebook has {default!r}.")
     return value
 
 
@@ -74,6 +76,14 @@ def settle(
     return settled, [*doubts, *unknown(values, own, code)]
 
 
+def _is_used(name: str, code: str) -> bool:
+    """Return whether code may read a variable. `p.n` and a key "n" are not the variable `n`."""
+    if not _nodes(code):  # it is not all Python
+        return bool(re.search(rf"\b{name}\b", re.sub("#.*", "", code)))
+    indirectly = rf"(?m)^(\s*[%!]|(?=.*\b(globals|locals|vars|dir)\(\))).*\b{name}\b"
+    return name in _names(code, ast.Load) or bool(re.search(indirectly, code))
+
+
 def unknown(values: Mapping[str, Any], own: Mapping[str, Any], code: str) -> Iterator[str]:
     """Yield a doubt for each name that is no parameter, unless the notebook waits for it."""
     for name in values:
@@ -81,7 +91,7 @@ def unknown(values: Mapping[str, Any], own: Mapping[str, Any], code: str) -> Ite
             continue
         if re.search(rf"(?m)^{name} *=(?!=)", code):
             yield f"gives {name}, but a cell that is not tagged `parameters` sets it too."
-        elif not re.search(rf"\b{name}\b", re.sub("#.*", "", code)):
+        elif not _is_used(name, code):
             nearest = difflib.get_close_matches(name, own, 1, 0)
             hint = f" Its nearest parameter is {nearest[0]}." if nearest else ""
             yield f"gives {name}, which the notebook never uses.{hint}"

@@ -93,8 +93,6 @@ def _values(path: Path, loader: _Loader, node: yaml.Node) -> dict[str, Any]:
             raise _refusal(
                 path, key.start_mark.line, f"{shown(name)} is no parameter's name; {mend}"
             )
-        if value.value == "" and value.tag == _AS_TYPED:
-            raise _refusal(path, key.start_mark.line, f"{name} has no value: for None, write null")
         values[name] = loader.construct_object(value, deep=True)
     return values
 
