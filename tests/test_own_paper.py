@@ -49,7 +49,7 @@ start = State(customers=0, shelf=0, servers=())''',
             yield "leaves", rate, serve_next(State(x.customers - 1, x.shelf, others))''',
     "declaration": [("repeats_from=2", "repeats_from=3")],
     "small": [("small = mine.case()", "small = mine.case(n=1)")],
-    "limits": [('[{"n": 5, "theta": 0.25}]', "[]")],
+    "limits": [('[{"n": 5, "alpha": 20, "beta": 25}]', "[]")],
 }
 IMPATIENT = {
     "parameters": [("lam = 8", "patience = 2\nlam = 8"), ("[6, 7, 8, 9, 9.5]", "[8]")],

@@ -1,6 +1,7 @@
 """`Study`: the search behind lesson 12, on a queue whose every cell can be worked out by hand."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -103,7 +104,7 @@ def test_an_edge(values, cost, best, on_edge):
         (lambda p: 1 if p.n < 2 else None, "at n = 2 and θ = 0, the objective is None.*`return`"),
         (lambda p: -math.inf, "the objective is -inf"),
         (lambda p: [1, 2], r"the objective is \[1, 2\]"),
-        (lambda p: p.kappa, "at n = 0 and θ = 0, the objective failed.*kappa"),
+        (lambda p: p.kappa, "at n = 0 and θ = 0, the objective failed.*no p.kappa.*has lam, mu, n"),
     ],
 )
 def test_an_objective_that_is_no_number_names_its_cell(cost, why):
@@ -122,7 +123,7 @@ def test_an_objective_that_is_no_number_names_its_cell(cost, why):
         ({"decisions": {"n": ([0.3, 0.1 * 3], "Rows")}}, "n has the value 0.3 twice"),
         ({"decisions": {"a b": ([1], "Rows")}}, "a decision needs a name"),
         ({"allowed": lambda p: None}, "`allowed` is true of no cell"),
-        ({"parameters": {"lam": 3, "mu": 2}}, "every cell is unstable"),
+        ({"parameters": {"lam": 3, "mu": 2}}, "every cell is unstable.*Fig. 1"),
         ({"parameters": {"lam": -1, "mu": 2}}, "at n = 0, the model failed.*'arrives'"),
     ],
 )
@@ -145,10 +146,43 @@ def test_a_sweep_passes_over_an_unstable_value_and_moves_only_a_parameter():
             one.sweep(found, name, [1], "")
 
 
+def test_a_name_without_its_p_is_refused_where_it_would_stay_fixed():
+    notebook = {"mu": 2, "n": 1}
+    exec("def half(): return [mu / 2 for _ in 'a'][0]", notebook)
+    exec("def cost(p, s): return p.n + p.mu + half()", notebook)
+    exec("def by_n(p): return n", notebook)
+    one = replace(study(None), objective=notebook["cost"])
+    found = one.search()  # mu is no decision, so both are the same
+    assert one.sweep(found, "lam", [0.5], "").optima[0].objective == 3
+    with pytest.raises(ValueError, match=r"half reads the notebook's own mu.*Write p\.mu"):
+        one.sweep(found, "mu", [2, 3], "Speed")
+    with pytest.raises(ValueError, match="by_n reads the notebook's own n"):
+        replace(one, allowed=notebook["by_n"]).search()
+    notebook["n"] = lambda: 1  # a function may share a decision's name
+    assert replace(one, allowed=notebook["by_n"]).search().best.values == {"n": 0}
+
+
+def test_a_decision_or_a_parameter_that_makes_no_difference_is_named():
+    decisions = ROWS | {"s": (range(3), "Restart"), "theta": ([0.25], "θ")}
+    one = study(lambda p: p.n, decisions, allowed=lambda p: p.s < p.n)
+    found = one.search()
+    assert re.findall(r"(\w+) makes no difference", str(found)) == ["s"]
+    assert "no difference" not in str(replace(one, allowed=lambda p: p.s == p.n).search())
+    with pytest.warns(UserWarning, match="mu makes no difference to any cell"):
+        one.sweep(found, "mu", [2, 3], "Speed")
+
+
+def test_a_slow_search_counts_its_unstable_cells(monkeypatch, capsys):
+    monkeypatch.setattr("psq.study.study.PATIENCE", -1)
+    study(lambda p: p.mu, {"mu": ([0.5, 1, 2], "Speed")}).search()
+    assert "Priced 3 of 3 cells. Unstable: 2." in capsys.readouterr().err
+
+
 def test_a_small_case_is_an_allowed_one_and_its_arrows_stop_at_a_level():
     decisions = ROWS | {"s": (range(3), "Restart"), "theta": ([0, 0.1], "θ")}
     three = study(None, decisions, allowed=lambda p: p.s < p.n)
     assert (str(three.case()), three.case(n=1)["s"]) == ("n = 2, s = 1 and θ = 0.1", 0)
+    assert str(study(None, {"rest": (["never", "often"], "Rest")}).case()) == "rest = often"
     drawn = [(x.origin[0], x.name, x.rate, x.target[0]) for x in three.arrows({"mu": 5}, top=1)]
     assert drawn == [(0, "arrives", 1, 1), (1, "arrives", 1, 2), (1, "leaves", 5, 0)]
     with pytest.raises(ValueError, match="'m' is neither a decision nor a parameter"):

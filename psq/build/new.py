@@ -47,7 +47,7 @@ _CELLS: dict[str, list[tuple[str, str]]] = {
     "check-text": [],
     "cut-off": [],
     "limit-text": [],
-    "limits": [(r"limits = \[.*\]  #", 'limits = [{{"n": 5, "theta": 0.25}}]  #')],
+    "limits": [(r"limits = \[.*\]", 'limits = [{{"n": 5, "alpha": 20, "beta": 25}}]')],
     "results-text": [],
     "table1": [],
     "fig2": [],

@@ -59,6 +59,13 @@ class Decision:
         return self.is_scale and all(float(value).is_integer() for value in self.values)
 
     @property
+    def small_first(self) -> list[Any]:
+        """Its values, in the order in which `Study.case` tries them."""
+        if any(isinstance(value, str) for value in self.values):
+            return list(self.values[::-1])
+        return sorted(self.values, key=lambda value: (value != 2, value == 0))
+
+    @property
     def points(self) -> list[Any]:
         """Its values for a plot or a CSV file: the numbers of a scale, or else text."""
         return list(self.values) if self.is_scale else self.texts

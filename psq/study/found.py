@@ -64,6 +64,9 @@ class Found:
         for name in best.edges:
             where = in_words({name: best.values[name]})
             lines.append(f"{where} is on the grid's edge: give {name} more values to see past it.")
+        for axis, x in enumerate(self.decisions):
+            if self._is_idle(axis):
+                lines.append(f"{x.symbol} makes no difference to any cell. Is p.{x.name} used?")
         return "\n".join(lines)
 
     @property
@@ -75,6 +78,12 @@ class Found:
     def second(self) -> Decision | None:
         """That of its columns, if there is one."""
         return self.decisions[1] if len(self.decisions) > 1 else None
+
+    @property
+    def over_the_rest(self) -> str:
+        """What a cell of Table 1 is the best over, as in "at its best θ". With no rest, nothing."""
+        rest = " and ".join(x.symbol for x in self.decisions[2:] if len(x.values) > 1)
+        return rest and f"at its best {rest}"
 
     @property
     def _sign(self) -> int:
@@ -107,6 +116,13 @@ class Found:
             return False
         neighbour = self._losses.take(place - 1 if place else 1, axis)
         return not _ties(neighbour, self._losses[cell]).any()
+
+    def _is_idle(self, axis: int) -> bool:
+        """Return whether cells that differ in this decision alone were priced, and all alike."""
+        objectives = self.objectives
+        compared = (~np.isnan(objectives)).sum(axis) > 1
+        alike = np.fmin.reduce(objectives, axis) == np.fmax.reduce(objectives, axis)
+        return bool(compared.any() and (alike | ~compared).all())
 
     @cached_property
     def best(self) -> Best:

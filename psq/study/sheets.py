@@ -38,8 +38,8 @@ def table1(found: "Found") -> Sheet:
         header = [f"{first.symbol} \\ {second.symbol}", *second.texts]
         names = [first.name, *second.points]
         caption += f" Columns: {second.label}."
-    if others := found.decisions[2:]:
-        caption += f" Each cell is at its best {' and '.join(x.symbol for x in others)}."
+    if found.over_the_rest:
+        caption += f" Each cell is {found.over_the_rest}."
     return Sheet(
         [names, *([x, *row] for x, row in zip(first.points, found.table, strict=True))],
         header,

@@ -2,6 +2,7 @@
 
 import math
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import KW_ONLY, dataclass, replace
@@ -12,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from psq.arrays import Array
 from psq.beyond.progress import report
 from psq.checks import shown
 from psq.model import OverloadError
@@ -20,13 +22,22 @@ from psq.moves.solution import MovesSolution
 from psq.moves.walk import Move, State, Walk
 from psq.study import checks
 from psq.study.decision import Decision, in_words, read_decision
-from psq.study.found import Best, Found, Sweep
+from psq.study.found import Found, Sweep
+from psq.study.unprefixed import refuse_unprefixed
 
 GOALS = {"minimise": False, "minimize": False, "maximise": True, "maximize": True}
 PATIENCE = 10  # seconds, after which a search reports its progress
 MAX_DRAWN = 1_000  # states. A case with more cannot be drawn, so their search stops.
 
-Values = SimpleNamespace  # the parameters, and a value for each decision
+
+class Values(SimpleNamespace):
+    """`p`: the parameters, and a value for each decision."""
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(
+            f"there is no p.{name}. A parameter of your own must be in `parameters`. "
+            f"p has {', '.join(vars(self))}."
+        )
 
 
 class Case(dict[str, Any]):
@@ -45,10 +56,6 @@ class Arrow(NamedTuple):
     target: State
 
 
-class _NoStableCellError(OverloadError):
-    """Unlike an overload in the reader's own objective, a sweep can pass over this."""
-
-
 @contextmanager
 def _naming(cell: Mapping[str, Any], part: str) -> Iterator[None]:
     """Say in which cell something failed. A build shows only an error's last line."""
@@ -57,6 +64,13 @@ def _naming(cell: Mapping[str, Any], part: str) -> Iterator[None]:
     except Exception as error:
         why = " ".join([f"{type(error).__name__}: {error}", *getattr(error, "__notes__", [])])
         raise ValueError(f"at {in_words(cell)}, {part} failed with {why}") from error
+
+
+def _report(done: int, objectives: Array) -> None:
+    words = f"Priced {done} of {objectives.size} cells."
+    if unstable := np.isinf(objectives).sum():
+        words += f" Unstable: {unstable}. `allowed` can leave those out."
+    report(words, last=done == objectives.size)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -115,7 +129,7 @@ class Study:
         return [read_decision(name, declared) for name, declared in self.decisions.items()]
 
     def _p(self, values: Mapping[str, Any]) -> Values:
-        return SimpleNamespace(**(self.parameters | dict(values)))
+        return Values(**(self.parameters | dict(values)))
 
     def _is_allowed(self, cell: Mapping[str, Any]) -> bool:
         with _naming(cell, "allowed"):
@@ -132,15 +146,11 @@ class Study:
     def case(self, **values: Any) -> Case:
         """Return these values, with a small one for each decision that is left out.
 
-        That is 2 if the decision can take it, or else its first value other than 0.
+        That is 2 if the decision can take it, or else its first value other than 0. Of words it is
+        the last, since the first is often "none".
         """
         self._require_known(values)
-        choices = [
-            [values[x.name]]
-            if x.name in values
-            else sorted(x.values, key=lambda v: (v != 2, v == 0))
-            for x in self._axes()
-        ]
+        choices = [[values[x.name]] if x.name in values else x.small_first for x in self._axes()]
         cells = [
             dict(zip(self.decisions, cell, strict=True)) | values for cell in product(*choices)
         ]
@@ -187,8 +197,10 @@ class Study:
             mend = "Does it lack a `return`?"
         raise ValueError(f"at {in_words(cell)}, the objective is {shown(value)}. {mend}")
 
-    def search(self) -> Found:
-        """Price every cell that is allowed. This assumes nothing of the objective's shape."""
+    def _search(self, *varied: str) -> Found | None:
+        """Price every cell that is allowed. Return None if none of them is stable."""
+        functions = self.moves, self.start, self.objective, self.repeats_from, self.allowed
+        refuse_unprefixed(functions, [*self.decisions, *varied])
         axes = self._axes()
         cells = product(*(axis.values for axis in axes))
         objectives = np.full([len(axis.values) for axis in axes], np.nan)
@@ -198,13 +210,21 @@ class Study:
             if self._is_allowed(cell):
                 objectives.flat[place] = self._price(cell)
             if time.monotonic() > slow_from:
-                done = place + 1
-                report(f"Priced {done} of {objectives.size} cells.", last=done == objectives.size)
+                _report(place + 1, objectives)
         if np.isnan(objectives).all():
             raise ValueError("`allowed` is true of no cell. Does it lack a `return`?")
         if not np.isfinite(objectives).any():
-            raise _NoStableCellError("every cell is unstable, or has an infinite objective")
+            return None
         return Found(axes, objectives, self.label, GOALS[self.goal])
+
+    def search(self) -> Found:
+        """Price every cell that is allowed. This assumes nothing of the objective's shape."""
+        if found := self._search():
+            return found
+        raise OverloadError(
+            "every cell is unstable, or has an infinite objective. If this shop should keep up, "
+            "look in Fig. 1 for a move that is missing, or that leads to the wrong state."
+        )
 
     def sweep(self, found: Found, name: str, values: Iterable[Any], label: str) -> Sweep:
         """Search again at each value of one parameter. `found` is this study's own search."""
@@ -213,17 +233,22 @@ class Study:
             kind = "is a decision" if name in self.decisions else "is not a parameter"
             raise ValueError(f"{name!r} {kind}, so it cannot be varied. These can: {others}.")
         along = read_decision(name, (values, label))
-        optima: list[Best | None] = []
+        searches: list[Found | None] = []
         for value in along.values:
+            changed = replace(self, parameters=self.parameters | {name: value})
+            is_same = np.array_equal(value, self.parameters[name])
             try:
-                changed = replace(self, parameters=self.parameters | {name: value})
-                is_same = np.array_equal(value, self.parameters[name])
-                optima.append(found.best if is_same else changed.search().best)
-            except _NoStableCellError:
-                optima.append(None)
+                searches.append(found if is_same else changed._search(name))
             except ValueError as error:
                 raise ValueError(f"with {in_words({name: value})}: {error}") from error
-        return Sweep(found, along, optima)
+        if len(searches) > 1 and all(
+            x and np.array_equal(x.objectives, found.objectives, equal_nan=True) for x in searches
+        ):
+            flat = (
+                f"{name} makes no difference to any cell. Is p.{name} used? If not, vary another."
+            )
+            warnings.warn_explicit(flat, UserWarning, "<Fig. 5>", 1)
+        return Sweep(found, along, [x.best if x else None for x in searches])
 
     def check_repeating(self, found: Found) -> str:
         """Solve the best cell with and without `repeats_from`. Raise an error if they differ."""
