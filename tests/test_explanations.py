@@ -111,6 +111,18 @@ def test_05_a_very_fast_servers_shelf_is_mostly_full():
     assert four.Sq - three.Sq == pytest.approx(1, abs=0.1)
 
 
+def test_05_in_another_shop_it_is_the_time_saved_that_holds_the_shelf_still():
+    def shelves(changes):
+        shops = (
+            Shop(**{"lam": 6, "beta": 12, "gamma": x} | changes(1 / x + 1 / 30))
+            for x in (13, 15, 17)
+        )
+        return [optimize(shop, Costs(c=15), np.arange(21) / 20).n for shop in shops]
+
+    assert shelves(lambda full: {"lam": 0.6 / full}) == [3, 2, 0]
+    assert shelves(lambda full: {"beta": 1 / (full - 1 / 60)}) == [2, 2, 2]
+
+
 def test_02_the_balance_of_work_gives_the_dormant_share():
     known = {(15, 0): 0.2, (15, 0.25): 0.165888, (10, 0.25): 0.062868, (30, 0.25): 0.391565}
     for (alpha, theta), dormant in known.items():

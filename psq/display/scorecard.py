@@ -13,7 +13,7 @@ OPENING = """# Scorecard
 
 The claims of [the paper](https://doi.org/10.1016/j.ejor.2018.10.027), in our words, each with a
 verdict. Those are its numbers, formulas and trends: its verbal reasons in section 5.3 are not
-judged, since which of two causes is the larger depends on where one starts.
+judged, since which of two causes matters more depends on the shop that one starts from.
 
 The notebook `06-scorecard` writes this page, and explains it. A caveat is a stricter test of ours
 that fails, and no error of the paper. This project is independent of the paper's authors.
