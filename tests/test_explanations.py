@@ -359,7 +359,7 @@ def test_teaching_link_3():
 
     moved = {"lam": 8.1, "gamma": 16.5, "delta": 33, "alpha": 16.5, "beta": 33}
     assert all(on_its_slider(*setting) for setting in moved.items())
-    assert f"From {cost()} an hour" in TEACHING
+    assert f"from {cost()} an hour" in TEACHING
     assert " | ".join(cost(**{name: x}) for name, x in moved.items()) in TEACHING
 
 
