@@ -27,6 +27,12 @@ import os, time
 Path({!r}).write_text(str(os.getpid()))
 time.sleep(600)
 """
+# A kernel calls os._exit once its build has gone. This one stays, without a SIGSTOP: a stopped
+# orphan would be left to the machine's init.
+OUTLIVE = """
+import os, time
+os._exit = lambda status: time.sleep(600)
+"""
 ALL = ["01-a", "03-b", "04-c"]
 
 
@@ -222,7 +228,7 @@ session.send = send_late"""
 @pytest.mark.replay
 def test_a_second_build_is_refused_until_the_first_has_ended_or_is_killed(checkout):
     good, pid = checkout.results(), checkout.root / "pid"
-    checkout.write("03-b", HANG.format(str(pid)))
+    checkout.write("03-b", OUTLIVE + HANG.format(str(pid)))
     checkout.write("04-c", "# an edit")
     first = checkout.start("make", f"PYTHON={sys.executable}", "table1")
     try:
@@ -230,12 +236,12 @@ def test_a_second_build_is_refused_until_the_first_has_ended_or_is_killed(checko
         assert checkout.make("table2", fails=True) == []
         assert "another build is writing to figures" in checkout.said
         assert checkout.results() == good
-        os.kill(int(pid.read_text()), signal.SIGSTOP)  # this kernel is to outlive its build
     finally:
         os.killpg(first.pid, signal.SIGKILL)
     try:
         checkout.finish(first, fails=True)
         assert checkout.make("table2") == ["04-c"]
+        assert is_running(int(pid.read_text()))
     finally:
         with contextlib.suppress(ProcessLookupError):
             os.kill(int(pid.read_text()), signal.SIGKILL)
