@@ -299,6 +299,10 @@ def test_a_numbered_item_or_a_phrase_is_its_own_first_result(page, site):
         ("Proposition 1", "02"),
         ("Fig. 5", "05"),
         ("figure 1", "01"),
+        ("Fig. 2", "03"),  # lesson 12 has headings of these names too
+        ("Fig. 3", "03"),
+        ("Fig. 4", "04"),
+        ("Table 1", "03"),
         ("table2", "04"),
         ("Eq. 15", "03"),
         ("complementary services", "00"),
