@@ -129,11 +129,11 @@ test-lessons:
 
 test-all: test test-replays  ## the same, then the slow replays: whole builds, released notebooks
 
-# In two halves side by side, of which the second keeps its output until it ends.
+# In two halves of about equal time, side by side. The second keeps its output until it ends.
 test-replays: $(call ready,test)
 	@$(MAKE) --no-print-directory -j2 replay-rest replay-notebooks
 REPLAY = $(KERNELS) OPENBLAS_NUM_THREADS=1 $(PYTEST) -p no:cacheprovider -m replay
-OF_NOTEBOOKS = tests/test_playing.py tests/test_released.py tests/test_own_paper.py
+OF_NOTEBOOKS = $(patsubst %,tests/test_%.py,notebooks own_paper playing recipes released)
 replay-rest:
 	$(REPLAY) $(addprefix --ignore=,$(OF_NOTEBOOKS))
 replay-notebooks:
