@@ -41,7 +41,7 @@ def answers(scenario: Scenario, thetas: list[float], n_max: int) -> list[psq.Opt
 
 def key_of(scenario: Scenario) -> dict[str, float]:
     """Return the row of best.csv, as lesson 04 finds it."""
-    best, *_ = answers(scenario, scenario.thetas(), scenario.n_max)
+    best = psq.optimize(scenario.shop, scenario.costs, scenario.thetas(), n_max=scenario.n_max)
     return steady_advice(scenario, best, wider_optimum(scenario))[1]
 
 

@@ -108,7 +108,9 @@ def _any_fridge(scenario: Scenario, best: Optimum, wider: Optimum, bare: Shelf) 
     free = best
     if not scenario.shop.is_larger:  # the same columns, as far down as could matter
         free = optimize(scenario.shop, scenario.costs, thetas)
-    best, fitting = (_that_fits(scenario, x, thetas) for x in (best, free))
+    fitting = _that_fits(scenario, free, thetas)
+    if best.n > scenario.search_limit:
+        best = fitting
     notes = grid_notes(scenario, best, wider)
     doubts = notes or saving(wider.cost, best.cost) >= LEAST_SAVING
     sizes = _size_notes(scenario, best.n, free)
