@@ -26,7 +26,8 @@ from docs.site.project import zipped
 from docs.site.publish import install
 from psq.build import sources
 from psq.display.motion import Motion
-from tests.conftest import ROOT, contents, outside_make
+from tests.checkout import Checkout
+from tests.conftest import ROOT, contents
 from tests.test_project import PROJECT
 
 WORKFLOW = ROOT / ".github" / "workflows" / "book.yml"
@@ -342,9 +343,9 @@ def test_the_zips_folder_builds_a_result_and_the_same_zip(our_zip, tmp_path):
     assert zip_of(folder, tmp_path) == our_zip
 
     shutil.rmtree(folder / "figures")
-    command = ["make", "table1", f"PYTHON={sys.executable}"]
-    done = subprocess.run(command, cwd=folder, env=outside_make(), capture_output=True, text=True)
-    assert "231 of 231" in done.stdout, done.stderr
+    checkout = Checkout(folder)
+    checkout.make("table1")
+    assert "231 of 231" in checkout.said
     table = "figures/table1.csv"
     assert (folder / table).read_bytes() == (ROOT / table).read_bytes()
 
