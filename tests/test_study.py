@@ -71,6 +71,18 @@ def test_a_gain_is_in_per_cent_only_of_a_profit_above_0(base, header, xi, gains)
     assert found.fig3.numbers[0][-1] == ("gain" if base > 0 else "difference")
 
 
+def test_a_model_that_is_unstable_with_no_shelf_has_no_gain_over_it(tmp_path):
+    crowded = replace(
+        study(lambda p: p.n + p.theta, ROWS | {"theta": ([0, 0.5], "θ")}),
+        moves=lambda p, x: birth_and_death(lambda i: 1 if p.n else 3, lambda i: 2)(x),
+    )
+    found = crowded.search()
+    assert "0" + r" & $\infty$" * 2 in found.table1.latex()
+    assert "{@{}rrr@{}}" in found.table1.latex()
+    found.fig3.save_csv(tmp_path, "fig3")
+    assert (tmp_path / "fig3.csv").read_text().split() == ["theta,n,reduction", "0,1,", "0.5,1,"]
+
+
 @pytest.mark.parametrize(
     ("values", "cost", "best", "on_edge"),
     [
