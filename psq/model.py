@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from psq.checks import shown
-from psq.parameters import checked
+from psq.spelling.parameters import checked
 
 LEAST_SLACK = 1e-14  # a load this near to 1 is a load of 1 whose inputs were rounded
 

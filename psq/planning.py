@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from psq.arrays import Array
-from psq.beyond.durations import Duration, all_times
 from psq.checks import MAX_N, instance, number, shown, whole
 from psq.day import optimize, solve
 from psq.day.inputs import DayInput, day_input
@@ -18,7 +17,8 @@ from psq.day.rules import Rules, exact_rules, simulated_rules
 from psq.day.search import LEAST_N_MAX, MAX_SEARCH_WORK, Plan, useful_stock
 from psq.day.trials import trial_events
 from psq.model import Costs, Shop
-from psq.parameters import checked
+from psq.simulation.durations import Duration, all_times
+from psq.spelling.parameters import checked
 
 QUICK_SEARCH = 1e9  # states times steps, up to which a day with `theta` is searched exactly
 MAX_TRIAL_EVENTS = 50_000  # customers and PSs in a day that is planned by simulation

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from psq.beyond.local_search import Nearby
 from psq.checks import MAX_N
 from psq.model import Costs, OverloadError, Shop
-from psq.nearby import Nearby
 from psq.optimum import Optimum, optimize
 from psq.solution import check_capacity, solve
 

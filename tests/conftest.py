@@ -10,11 +10,11 @@ import pytest
 from hypothesis import settings
 
 import psq
-from psq.beyond import use_by
 from psq.build import spare_the_grammar
-from psq.build.scenario_file import load
 from psq.day import rules, tuning
 from psq.origin import set_origin
+from psq.scenario.file import load
+from psq.simulation import use_by
 
 ROOT = Path(__file__).parents[1]
 spare_the_grammar()

@@ -11,14 +11,14 @@ import psq
 from psq import Costs, Shop
 from psq.advice import advice, capacity_notes, describe, grid_notes, recommend, wider_optimum
 from psq.advice.grid import time_notes
-from psq.beyond import use_by
-from psq.beyond.descent import cheapest_by_doubling, descend
-from psq.beyond.simulation import simulate_checked
-from psq.build.scenario_file import load
 from psq.optimum import Optimum, cheapest
 from psq.origin import Origin, set_origin
 from psq.scenario import Scenario, read_inputs
+from psq.scenario.file import load
 from psq.sensitivity import PANELS, sensitivity
+from psq.simulation import use_by
+from psq.simulation.descent import cheapest_by_doubling, descend
+from psq.simulation.steady import simulate_checked
 from tests import oracles
 
 SMALL = {"n_max": 4, "theta_step": 0.25}

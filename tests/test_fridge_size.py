@@ -10,10 +10,10 @@ import pytest
 import psq
 from psq import Costs, Shop
 from psq.advice import steady_advice, wider_optimum
-from psq.build.scenario_file import load
 from psq.origin import set_origin
 from psq.planning import needs_simulation, plan_day
 from psq.scenario import Scenario
+from psq.scenario.file import load
 from psq.timetable import advice
 from tests.conftest import LUNCH_COUNTER_PLAN, ROOT, assert_close
 

@@ -6,9 +6,9 @@ import re
 import pytest
 
 from psq.display import axis_label
-from psq.parameters import PARAMETERS
 from psq.scenario import ALL_KEYS
 from psq.spelling import as_numbers
+from psq.spelling.parameters import PARAMETERS
 from tests.conftest import ROOT
 from tests.ours import files, mapped, reached_from
 

@@ -7,7 +7,7 @@ import pytest
 
 import psq
 from psq import Shop
-from psq.moves import walk
+from psq.chains import walk
 from tests.conftest import assert_close
 from tests.models import EMPTY, Counter, Phased, Queue, birth_and_death, papers
 

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-from psq import Costs, Shop, nearby
+from psq import Costs, Shop
+from psq.beyond import local_search
+from psq.beyond.local_search import Nearby
 from psq.economics import price
-from psq.nearby import Nearby
 from psq.optimum import Optimum, cheapest
 from psq.scenario import Scenario
 from psq.sensitivity import sensitivity
@@ -70,7 +71,7 @@ def test_fig_5_prices_a_small_part_of_its_cells(shop, monkeypatch):
         work.append((top + 1) ** 3)
         return every_capacity(shop, top, thetas)
 
-    monkeypatch.setattr(nearby, "every_capacity", counted)
+    monkeypatch.setattr(local_search, "every_capacity", counted)
     panels = sensitivity(Scenario(shop, theta_step=0.1))
     assert sum(work) < 8 * 6 * 21**3  # Table 1 has six columns here
     assert {point.theta for points in panels.values() for point in points if point.n == 0} <= {0}

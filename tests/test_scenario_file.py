@@ -6,10 +6,10 @@ import pytest
 
 from psq import Costs, Shop
 from psq.build.cli import main
-from psq.build.scenario_file import load
 from psq.build.sources import lessons
 from psq.origin import Origin
 from psq.scenario import ALL_KEYS, Scenario, read_inputs, read_scenario
+from psq.scenario.file import load
 from tests.conftest import ROOT, load_scenario
 
 CLEAN = "lam: 7\nh: 0.25\nkappa1: 0.001\n"

@@ -12,11 +12,11 @@ from scipy import sparse, stats
 
 import psq
 from psq import Shop
-from psq.beyond import simulation
-from psq.beyond.counter import Counter, Log
-from psq.beyond.durations import TIMES, all_times
-from psq.beyond.markov import cumulants
-from psq.beyond.run_length import by_memory, enough_customers
+from psq.chains.finite import cumulants
+from psq.simulation import steady as simulation
+from psq.simulation.counter import Counter, Log
+from psq.simulation.durations import TIMES, all_times
+from psq.simulation.run_length import by_memory, enough_customers
 from tests import oracles
 from tests.bench.coverage import CASES, covered, exponential, lognormal, shortest_unwarned
 from tests.simpy_shop import SimPyShop, exponential_times

@@ -6,8 +6,8 @@ from scipy.integrate import quad
 
 import psq
 from psq import Shop
-from psq.beyond.durations import shop_times
-from psq.beyond.history import history
+from psq.simulation.durations import shop_times
+from psq.simulation.history import history
 from tests import oracles
 from tests.conftest import assert_close
 

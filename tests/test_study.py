@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import psq
-from psq.moves import walk
+from psq.chains import walk
 from psq.study import Study
 from tests.conftest import assert_close
 from tests.models import EMPTY, Queue, birth_and_death, papers

@@ -19,12 +19,12 @@ from psq.advice.words import (
     time_span,
     what_happens,
 )
-from psq.beyond.use_by import Shelf, best_by_simulation
 from psq.checks import MAX_N
 from psq.economics import fridge_price, saving
 from psq.optimum import TIE, Optimum, optimize, worth_trying
 from psq.origin import origin
 from psq.scenario import Scenario
+from psq.simulation.use_by import Shelf, best_by_simulation
 from psq.solution import solve
 
 LEAST_SAVING = 0.01  # in per cent. A smaller one is not worth a word.

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from psq.economics import saving
 from psq.model import Costs, Shop
 from psq.origin import origin
-from psq.parameters import PARAMETERS
+from psq.spelling.parameters import PARAMETERS
 
 PRICES = [name for name, row in PARAMETERS.items() if row.as_a_price]
 

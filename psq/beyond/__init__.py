@@ -1,1 +1,1 @@
-"""What the paper leaves open: waiting-time percentiles, larger shops and simulation."""
+"""What the paper leaves open: larger shops, and the law of the time in the shop."""

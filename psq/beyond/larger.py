@@ -13,7 +13,7 @@ import scipy
 from numpy.typing import NDArray
 
 from psq.arrays import Array
-from psq.beyond.markov import first_passage, stationary
+from psq.chains.finite import first_passage, stationary
 from psq.checks import shown
 from psq.model import OverloadError, Shop
 from psq.solver import Means

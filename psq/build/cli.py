@@ -13,8 +13,8 @@ from psq.build.builder import PAPER_TIMEOUT, SCENARIO_TIMEOUT, build
 from psq.build.new import new
 from psq.build.refresh import refresh
 from psq.build.results import Results
-from psq.build.scenario_file import load
 from psq.build.sources import NOTEBOOKS, WRITERS
+from psq.scenario.file import load
 
 
 def count(text: str) -> int:

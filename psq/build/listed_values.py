@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from psq.build.listing import Doubtful
-from psq.parameters import PARAMETERS
+from psq.spelling.parameters import PARAMETERS
 
 TAG = "listed-values"
 WROTE = "psq_wrote"  # in that cell's metadata: its text, as the build wrote it

@@ -14,8 +14,8 @@ from typing import Any
 import yaml
 
 from psq.build import BuildError
-from psq.build.text_file import MIXED_ENCODINGS
 from psq.checks import shown
+from psq.scenario.text_file import MIXED_ENCODINGS
 
 FORM = "write lines such as `mine: {lam: 9, name: mine}`, with a space after each colon"
 _AS_TYPED = "!as-typed"

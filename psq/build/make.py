@@ -24,9 +24,9 @@ from psq.build.cli import count, reporting, results_in
 from psq.build.new import new
 from psq.build.refresh import clones_results, refresh
 from psq.build.replace import replace_all
-from psq.build.scenario_file import load
 from psq.build.selection import stem
 from psq.build.sources import WRITERS
+from psq.scenario.file import load
 
 
 def options(makeflags: str) -> tuple[int, bool]:

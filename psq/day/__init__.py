@@ -18,8 +18,8 @@ Examples
 (6, 6, 0)
 """
 
+from psq.day.exact import solve
 from psq.day.search import optimize
 from psq.day.simulation import simulate
-from psq.day.solution import solve
 
 __all__ = ["optimize", "simulate", "solve"]

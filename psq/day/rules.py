@@ -3,10 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from psq.beyond.descent import descend
-from psq.beyond.durations import Duration
 from psq.beyond.progress import report
-from psq.beyond.simulation import BATCHES
 from psq.day.chain import Chain
 from psq.day.inputs import DayInput
 from psq.day.search import LONG_SEARCH, Plan, useful_stock
@@ -16,6 +13,9 @@ from psq.day.tuning import best_by_trial
 from psq.economics import fridge_price
 from psq.model import Costs
 from psq.optimum import TIE
+from psq.simulation.descent import descend
+from psq.simulation.durations import Duration
+from psq.simulation.steady import BATCHES
 
 TO_REPORT = 1_000_000  # events that price a plan that simulation has found
 

@@ -10,10 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from psq.arrays import Array
-from psq.beyond.counter import Counter, Log
-from psq.beyond.durations import Duration, all_times, warn_of_unused_theta
-from psq.beyond.history import INSTANT, Draws
-from psq.beyond.simulation import (
+from psq.checks import MAX_N, whole
+from psq.day.inputs import DayInput, check_plan, day_input
+from psq.economics import total_cost
+from psq.model import Costs, Shop
+from psq.simulation.counter import Counter, Log
+from psq.simulation.durations import Duration, all_times, warn_of_unused_theta
+from psq.simulation.history import INSTANT, Draws
+from psq.simulation.steady import (
     BATCHES,
     MAX_EVENTS,
     Estimate,
@@ -22,10 +26,6 @@ from psq.beyond.simulation import (
     events_in,
     ratio,
 )
-from psq.checks import MAX_N, whole
-from psq.day.inputs import DayInput, check_plan, day_input
-from psq.economics import total_cost
-from psq.model import Costs, Shop
 
 MAX_DAY_EVENTS = 2_000_000  # customers and PSs in one day, which is held in memory whole
 MAX_TICKS = 100  # for each customer: see `clock_ticks`

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from psq.arrays import Array
-from psq.beyond.durations import Duration
-from psq.beyond.history import Draws
 from psq.checks import MAX_N
 from psq.day.inputs import DayInput
 from psq.day.simulation import changes, clock_ticks, day_events, play
 from psq.economics import running_cost, total_cost
 from psq.model import Costs
+from psq.simulation.durations import Duration
+from psq.simulation.history import Draws
 
 ROUND, FEWEST_ROUNDS = 3000, 4  # a round is as many whole days as have that many events
 # Extra stock pays on the rare day with a long queue, and a short trial may have no such day. So

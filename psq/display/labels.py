@@ -5,7 +5,7 @@ from itertools import zip_longest
 from typing import Any
 
 from psq.display.tables import Table
-from psq.parameters import PARAMETERS, parameter
+from psq.spelling.parameters import PARAMETERS, parameter
 
 
 def axis_label(name: str) -> str:

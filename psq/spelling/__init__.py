@@ -4,10 +4,10 @@ import re
 import warnings
 from typing import Any
 
-from psq.parameters import CLOCK, DAY, checked, parameter
 from psq.spelling.day import Counts, read_arrivals, read_clock
 from psq.spelling.money import require_one_currency
 from psq.spelling.numbers import DoubtfulError, unquoted
+from psq.spelling.parameters import CLOCK, DAY, checked, parameter
 from psq.spelling.units import quantity
 
 

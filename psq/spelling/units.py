@@ -4,9 +4,9 @@ import re
 from fractions import Fraction
 
 from psq.checks import shown
-from psq.parameters import Kind, parameter
 from psq.spelling.money import CURRENCY, require_one_currency
 from psq.spelling.numbers import plain, thousands_or_not
+from psq.spelling.parameters import Kind, parameter
 
 _HOURS = {
     "s|secs?|seconds?": Fraction(1, 3600),

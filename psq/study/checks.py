@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from psq.chains.cut_off import solve_cut_off
+from psq.chains.from_moves import solve_moves
+from psq.chains.walk import MAX_STATES, Moves, State, TooLargeError, Walk
 from psq.model import OverloadError, Shop
-from psq.moves import solve_moves
-from psq.moves.cut_off import solve_cut_off
-from psq.moves.walk import MAX_STATES, Moves, State, TooLargeError, Walk
 from psq.solution import solve
 from psq.study.decision import in_words
 

@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any
 
 from psq.checks import is_list, shown
-from psq.parameters import parameter
+from psq.spelling.parameters import parameter
 
 
 def _is_number(value: object) -> bool:

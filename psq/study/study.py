@@ -15,11 +15,11 @@ import numpy as np
 
 from psq.arrays import Array
 from psq.beyond.progress import report
+from psq.chains.from_moves import solve_moves
+from psq.chains.steady_state import MovesSolution
+from psq.chains.walk import Move, State, Walk
 from psq.checks import shown
 from psq.model import OverloadError
-from psq.moves import solve_moves
-from psq.moves.solution import MovesSolution
-from psq.moves.walk import Move, State, Walk
 from psq.study import checks
 from psq.study.decision import Decision, in_words, read_decision
 from psq.study.found import Found, Sweep

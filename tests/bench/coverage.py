@@ -7,9 +7,9 @@ import numpy as np
 from scipy import stats
 
 import psq
-from psq.beyond.durations import all_times
-from psq.beyond.run_length import by_memory, enough_customers
 from psq.display import Table
+from psq.simulation.durations import all_times
+from psq.simulation.run_length import by_memory, enough_customers
 from tests.oracles import pollaczek_khinchine
 
 SEEDS = 200

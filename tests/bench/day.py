@@ -9,11 +9,11 @@ import numpy as np
 from scipy.sparse.linalg import expm_multiply
 
 import psq
-from psq.build.scenario_file import load
 from psq.day.chain import Chain
 from psq.day.inputs import day_input
 from psq.display import Table
 from psq.planning import plan_day
+from psq.scenario.file import load
 from tests.bench import COSTS, SHOP, at_most, seconds, shown, versus
 from tests.conftest import LUNCH_COUNTER_PLAN, ROOT, assert_close, counters
 

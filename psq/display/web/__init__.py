@@ -10,7 +10,7 @@ from typing import Any
 
 from psq.checks import MAX_N
 from psq.display.labels import axis_label
-from psq.parameters import parameter
+from psq.spelling.parameters import parameter
 
 STAND_IN = "Sliders appear here when you run the notebook."
 PARTS = ("solver.js", "numbers.js", "answer.js", "controls.js", "pictures.js")  # shared

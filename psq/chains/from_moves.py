@@ -1,10 +1,10 @@
 """A model of your own, written as its moves. Nothing here knows of shops."""
 
+from psq.chains.cut_off import solve_cut_off
+from psq.chains.repeating import solve_repeating
+from psq.chains.steady_state import MovesSolution
+from psq.chains.walk import Moves, State, TooLargeError, Walk
 from psq.checks import whole
-from psq.moves.cut_off import solve_cut_off
-from psq.moves.repeating import solve_repeating
-from psq.moves.solution import MovesSolution
-from psq.moves.walk import Moves, State, TooLargeError, Walk
 
 
 def solve_moves(moves: Moves, start: State, repeats_from: int | None = None) -> MovesSolution:

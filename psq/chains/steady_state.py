@@ -8,9 +8,9 @@ from itertools import count
 import numpy as np
 
 from psq.arrays import Array
-from psq.beyond.levels import Geometric
+from psq.chains.qbd import Geometric
+from psq.chains.walk import State, at_level
 from psq.checks import shown
-from psq.moves.walk import State, at_level
 
 NEGLIGIBLE = 1e-17  # the probability of all the levels that a sum leaves out
 MAX_LEVELS = 1_000_000  # in such a sum

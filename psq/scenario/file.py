@@ -10,10 +10,10 @@ from pathlib import Path
 
 import yaml
 
-from psq.build.text_file import read_text
 from psq.checks import shown
 from psq.origin import Origin
 from psq.scenario import ALL_KEYS, Scenario, read_inputs
+from psq.scenario.text_file import read_text
 from psq.spelling import as_numbers, parse_value
 
 Entry = tuple[str, str, str | list[str]]  # where it stands, its key, and its value as text

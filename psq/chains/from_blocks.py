@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from psq.arrays import Array
-from psq.beyond.levels import ROUNDING, solve_levels, unstable
-from psq.beyond.markov import Indices, reaches
 from psq.blocks import Blocks
+from psq.chains.finite import Indices, reaches
+from psq.chains.qbd import ROUNDING, solve_levels, unstable
 from psq.checks import shown
 
 _ROWS = (("B0", "B1"), ("A1", "A0", "A2"), ("A1", "A0", "B2"))  # of level 0, above 1, and level 1

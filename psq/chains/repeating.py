@@ -6,10 +6,10 @@ from collections import defaultdict
 import numpy as np
 
 from psq.arrays import Array
-from psq.beyond.levels import ROUNDING, solve_levels, two_ends, unstable
-from psq.moves.cut_off import solve_cut_off
-from psq.moves.solution import MovesSolution
-from psq.moves.walk import State, Walk, at_level
+from psq.chains.cut_off import solve_cut_off
+from psq.chains.qbd import ROUNDING, solve_levels, two_ends, unstable
+from psq.chains.steady_state import MovesSolution
+from psq.chains.walk import State, Walk, at_level
 
 FAR = 100_000  # levels up, where a rule such as `customers < 30` has shown itself
 MAX_PHASES = 2_500  # the blocks are dense

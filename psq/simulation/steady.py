@@ -12,13 +12,13 @@ import scipy
 from numpy.typing import ArrayLike
 
 from psq.arrays import Array
-from psq.beyond.durations import Duration, load, shop_times, warn_of_unused_theta
-from psq.beyond.history import Stretch, history
 from psq.beyond.progress import report
-from psq.beyond.run_length import enough_by_measure, memory
 from psq.checks import MAX_N, instance, whole
 from psq.economics import total_cost
 from psq.model import Costs, Shop
+from psq.simulation.durations import Duration, load, shop_times, warn_of_unused_theta
+from psq.simulation.history import Stretch, history
+from psq.simulation.run_length import enough_by_measure, memory
 
 BATCHES, WARM_UP = 20, 2  # the warm-up is two more batches, thrown away
 MAX_EVENTS = 2_000_000_000  # customers and PSs: about half an hour

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from psq.arrays import Array
-from psq.beyond.markov import Indices, ends, first_passage, inverse, rates_among, settled_in
+from psq.chains.finite import Indices, ends, first_passage, inverse, rates_among, settled_in
 from psq.model import OverloadError
 
 if TYPE_CHECKING:
-    from psq.beyond.markov import Rates
+    from psq.chains.finite import Rates
 
 ROUNDING = 1e-12  # rates that differ by this share of themselves are equal
 

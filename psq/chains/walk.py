@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from psq.arrays import Array
-from psq.beyond.markov import Indices
+from psq.chains.finite import Indices
 from psq.checks import shown
 
 MAX_STATES = 200_000

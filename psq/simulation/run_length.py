@@ -8,10 +8,10 @@ from functools import lru_cache
 import numpy as np
 import scipy
 
-from psq.beyond.durations import SERVICES, TIMES, Duration, load
 from psq.beyond.larger import chain
-from psq.beyond.markov import cumulants
+from psq.chains.finite import cumulants
 from psq.model import Shop
+from psq.simulation.durations import SERVICES, TIMES, Duration, load
 
 MEMORIES = 400  # each of a run's 20 batches should be 20 times as long as the shop's memory
 SKEWNESS = 0.5  # the most that a run's mean may have

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from psq.arrays import Array
-from psq.beyond.levels import two_ends
-from psq.beyond.markov import Indices, ends, rates_among, settled_in
+from psq.chains.finite import Indices, ends, rates_among, settled_in
+from psq.chains.qbd import two_ends
+from psq.chains.steady_state import MovesSolution
+from psq.chains.walk import MAX_STATES, State, TooLargeError, Walk, at_level
 from psq.model import OverloadError
-from psq.moves.solution import MovesSolution
-from psq.moves.walk import MAX_STATES, State, TooLargeError, Walk, at_level
 
 FIRST_CUT = 32
 NEGLIGIBLE = 1e-12  # the probability of the states that lose a move, times the number of levels

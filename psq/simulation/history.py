@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from psq.arrays import Array
-from psq.beyond.counter import Counter, Customer, Log
-from psq.beyond.durations import TIMES, Duration
 from psq.model import Shop
+from psq.simulation.counter import Counter, Customer, Log
+from psq.simulation.durations import TIMES, Duration
 
 INSTANT = 1e-9  # `tie`, as a share of the mean time between arrivals, or of a day's period
 

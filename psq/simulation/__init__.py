@@ -1,0 +1,1 @@
+"""The one simulator, for times that need not be exponential, and its estimates."""
