@@ -111,14 +111,14 @@ named-results: $(call ready,)
 	@exec $(RUN) psq.build.make only $(filter $(RESULTS),$(MAKECMDGOALS))
 
 test: $(call ready,test)  ## the stored notebooks, ruff, mypy, pytest and nbval
-	$(PYTEST) -rN tests/test_stored.py
+	$(PYTEST) -rN tests/notebooks/test_stored.py
 	$(RUN) ruff check $(OURS) $(UNLESS_UNPINNED)
 	$(RUN) ruff format --check $(OURS) $(UNLESS_UNPINNED)
 	@$(MAKE) --no-print-directory -j2 test-lessons test-code test-types
 
 # These run two at a time, on a core each, so the last two keep their output until they end.
 test-code:
-	$(KERNELS) OPENBLAS_NUM_THREADS=1 $(PYTEST) -m "not replay" --ignore=tests/test_stored.py
+	$(KERNELS) OPENBLAS_NUM_THREADS=1 $(PYTEST) -m "not replay" --ignore=tests/notebooks/test_stored.py
 test-types:
 	@said=$$($(RUN) mypy $(SOURCES) examples/homework.py docs/site 2>&1) || { printf '\nmypy:\n%s\n' "$$said"; false; } $(UNLESS_UNPINNED)
 test-lessons:
@@ -133,7 +133,7 @@ test-all: test test-replays  ## the same, then the slow replays: whole builds, r
 test-replays: $(call ready,test)
 	@$(MAKE) --no-print-directory -j2 replay-rest replay-notebooks
 REPLAY = $(KERNELS) OPENBLAS_NUM_THREADS=1 $(PYTEST) -p no:cacheprovider -m replay
-OF_NOTEBOOKS = $(patsubst %,tests/test_%.py,notebooks own_paper playing recipes released)
+OF_NOTEBOOKS = tests/notebooks tests/study tests/project
 replay-rest:
 	$(REPLAY) $(addprefix --ignore=,$(OF_NOTEBOOKS))
 replay-notebooks:

@@ -28,7 +28,7 @@ from psq.build import sources
 from psq.display.motion import Motion
 from tests.checkout import Checkout
 from tests.conftest import ROOT, contents
-from tests.test_project import PROJECT
+from tests.project.test_project import PROJECT
 
 WORKFLOW = ROOT / ".github" / "workflows" / "book.yml"
 

@@ -16,7 +16,7 @@ from psq.display.live import Live, slider
 from psq.display.motion import Motion
 from tests import oracles
 from tests.conftest import assert_close, load_scenario
-from tests.test_notebooks import build
+from tests.notebooks.test_notebooks import build
 
 
 @pytest.fixture
