@@ -337,8 +337,9 @@ def test_a_users_notebook_is_not_overwritten(checkout):
         ("results-0.2.json", f"--scenario={ROOT / 'tests/data/scenario-0.2.yml'}"),
         ("results-0.3.json", f"--scenario={ROOT / 'tests/data/scenario-0.3.yml'}"),
         ("results-0.4.json", f"--scenario={ROOT / 'tests/data/scenario-0.4.yml'}"),
+        ("results-0.5.json", f"--scenario={ROOT / 'tests/data/scenario-0.5.yml'}"),
     ],
-    ids=["3b1fcec", "bafb8b3", "7b5c297", "0e3c15e", "2c62ae7"],
+    ids=["3b1fcec", "bafb8b3", "7b5c297", "0e3c15e", "2c62ae7", "e7ccc2d"],
 )
 @pytest.mark.replay
 def test_results_of_an_earlier_release_are_rebuilt_in_place(checkout, sample, shop):
@@ -375,7 +376,7 @@ def test_a_scenarios_notebook_states_its_values_once_and_nothing_of_the_paper(ch
     checkout.write(
         "03-b",
         "assert 'alpha' not in globals()",
-        new_markdown_cell("In the paper's shop, the best shelf holds 5."),
+        new_markdown_cell("The best shelf holds 5.", metadata={"tags": ["finding"]}),
         new_code_cell("1 / 0", metadata={"tags": ["paper-only"]}),
         new_markdown_cell("[a](01-a.ipynb), [c](04-c.ipynb#x), [d](../docs/x.md#y), $E[X](1)$"),
     )

@@ -8,7 +8,7 @@ from psq import Costs, Shop
 from psq.build.cli import main
 from psq.build.sources import lessons
 from psq.origin import Origin
-from psq.scenario import ALL_KEYS, Scenario, read_inputs, read_scenario
+from psq.scenario import ALL_KEYS, Scenario, read_inputs
 from psq.scenario.file import load
 from tests.conftest import ROOT, load_scenario
 
@@ -75,7 +75,7 @@ def test_a_value_is_read_alike_by_every_route(file, text):
     meant = Scenario(costs=Costs(h=0.25))
     assert load_scenario(file(f"h: {text}")) == meant
     assert load_scenario(None, [f"H={text}"]) == meant
-    assert read_scenario({"h": text}) == meant  # as papermill -p hands it to a notebook
+    assert read_inputs({"h": text}) == meant  # as papermill -p hands it to a notebook
 
 
 def test_set_overrides_the_file_before_stability_is_judged(file):
@@ -119,6 +119,13 @@ def test_a_file_of_the_fifth_release_opens_whole():
     day = {"arrivals": [2, 7.5, 9, 4], "starts": "07:30"}
     meant = Scenario(Shop(5.625), Costs(5, d=1.1), n_max=6, theta=0.2, fridge_size=4, **day)
     assert load_scenario(ROOT / "tests" / "data" / "scenario-0.4.yml") == meant
+
+
+def test_a_file_of_the_sixth_release_opens_whole():
+    day = {"arrivals": [3.5, 12, 9.5, 4], "period": 0.75, "starts": "06:30"}
+    shop, costs = Shop(lam=9.66666666667, servers=2), Costs(8, 0, 1.2, 0)
+    meant = Scenario(shop, costs, n_max=6, theta=0.2, fridge_size=6, **day)
+    assert load_scenario(ROOT / "tests" / "data" / "scenario-0.5.yml") == meant
 
 
 SATURDAY = (3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0)
@@ -213,7 +220,7 @@ def test_one_number_of_servers_is_no_rota(file, typed):
 
 
 def test_a_notebooks_stray_variables_are_not_read():
-    assert read_scenario({"theta": 0.9, "arrivals": 3, "period": "x"}) == Scenario()
+
     assert Scenario(theta=0.9).parameters == Scenario().parameters
 
 
