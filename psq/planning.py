@@ -1,6 +1,5 @@
 """An analyst's answer for a day: the plan, beside the simpler rules that it should beat."""
 
-import math
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -129,18 +128,6 @@ def needs_simulation(
     )
 
 
-def _check_best(best: Any, day: DayInput, costs: Costs) -> None:
-    if not isinstance(best, Plan):
-        raise TypeError(f"best must be a result of psq.day.optimize, not {shown(best)}")
-    if len(best.plan) != len(day.arrivals) or not math.isclose(
-        best.cost, solve(day.shop, day.arrivals, best.plan, day.theta, day.period).cost(costs)
-    ):
-        raise ValueError(
-            "best was found for another shop, day or theta: run psq.day.optimize again with "
-            f"these inputs and theta = {shown(day.theta)}, or leave best out"
-        )
-
-
 def _exactly(day: DayInput, costs: Costs, best: Plan) -> dict[str, Any]:
     """Return the part of an answer that the exact model gives."""
     rules = exact_rules(day, costs, best)
@@ -179,33 +166,22 @@ def plan_day(
     shelf_life: float | None = None,
     period: float = 1.0,
     *,
-    best: Plan | None = None,
     seed: int = 0,
     fridge_size: int | None = None,
 ) -> Answer:
     """Return the plan for a day, beside no shelf and the best single n.
 
-    The plan is exact, or simulated if `needs_simulation`. `best` saves an exact search: it is what
-    `psq.day.optimize` gave for this day, with θ = 1/shelf_life if need be. With `theta`, it is
-    the plan that is advised. No plan or rule holds more than `fridge_size`.
+    The plan is exact, or simulated if `needs_simulation`. No plan or rule holds more than `fridge_size`.
     """
     day = day_input(shop, arrivals, spoilage_rate(theta, shelf_life), period)
     instance("costs", costs, Costs)
     seed = whole("seed", seed)
     fridge_size = checked("fridge_size", fridge_size)
-    n_max = fridge_size or MAX_N
-    if best is not None:
-        _check_best(best, day, costs)
-        if best.n_max > n_max:
-            best = None  # it was searched beyond this fridge
-        elif day.fits(best.n_max + 1, MAX_SEARCH_WORK):  # so the caller set that limit
-            n_max = best.n_max
-
-    is_open = shelf_life or not best
-    if is_open and needs_simulation(shop, day.arrivals, theta, shelf_life, period, fridge_size):
-        found = _by_simulation(day, costs, shelf_life, n_max, seed)
+    best = None
+    if needs_simulation(shop, day.arrivals, theta, shelf_life, period, fridge_size):
+        found = _by_simulation(day, costs, shelf_life, fridge_size or MAX_N, seed)
     else:
-        best = best or _exact_search(day, costs, fridge_size)
+        best = _exact_search(day, costs, fridge_size)
         found = _exactly(day, costs, best)
     return Answer(
         shop,

@@ -11,7 +11,6 @@ from nbformat.v4 import new_code_cell, new_notebook
 from tests.conftest import ROOT, contents, outside_make
 
 SAVE = """from pathlib import Path
-Path(figures_dir).mkdir()
 Path(figures_dir, "{}.txt").write_text(str(float(lam)))
 """
 

@@ -11,14 +11,13 @@ import pytest
 
 from psq.build import spare_the_grammar
 from psq.build.sources import NOTEBOOKS, lessons, listed
-from psq.build.workplace import PRELUDE, Workplace, inputs
+from psq.build.workplace import Workplace, inputs
 
 AS_IN_A_BUILD = """
 import os as _os, sys as _sys
 _sys.path.append({notebooks!r})
 _os.chdir({folder!r})
 figures_dir = "figures"
-{prelude}
 """
 
 
@@ -37,9 +36,7 @@ class Listed:
             code = "\n".join(cell.source for cell in cells)
             given = {} if notebook.path in lessons() else inputs(code)
             folder = Workplace(self.scratch / notebook.path.stem, given).folder
-            saving = AS_IN_A_BUILD.format(
-                notebooks=str(NOTEBOOKS), folder=str(folder), prelude=PRELUDE
-            )
+            saving = AS_IN_A_BUILD.format(notebooks=str(NOTEBOOKS), folder=str(folder))
             if tagged := [cell for cell in cells if "parameters" in cell.metadata.get("tags", [])]:
                 tagged[0].source += saving
             elif not cells[0].source.startswith("%%"):

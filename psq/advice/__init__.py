@@ -1,18 +1,15 @@
 """A scenario's answer in words. Every sentence of advice is written in this package."""
 
 from psq.advice.grid import capacity_notes, describe, grid_notes, wider_optimum
-from psq.advice.steady import best_cell as advice  # released notebooks know it by that name
-from psq.advice.steady import recommend, steady_advice
+from psq.advice.steady import steady_advice
 from psq.advice.words import money
 from psq.economics import saving
 
 __all__ = [
-    "advice",
     "capacity_notes",
     "describe",
     "grid_notes",
     "money",
-    "recommend",
     "saving",
     "steady_advice",
     "wider_optimum",

@@ -215,8 +215,3 @@ def steady_advice(
     ends = {"cost_low": shelf.low, "cost_high": shelf.high}  # only a simulation has them
     choice |= {name: math.nan if end is None else end for name, end in ends.items()}
     return "\n".join(lines), choice | {"at_limit": found.at_limit}
-
-
-def recommend(scenario: Scenario, best: Optimum, wider: Optimum) -> str:
-    """Return those lines alone, as released notebooks print them."""
-    return steady_advice(scenario, best, wider)[0]

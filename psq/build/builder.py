@@ -87,7 +87,7 @@ def _run_all(
             with tempfile.TemporaryDirectory(prefix="psq-", ignore_cleanup_errors=True) as folder:
                 check = last_cell(lesson.given | saving) if is_ours else ""
                 place = workplace.Workplace(Path(folder), _inputs(lesson))
-                done = kernels.run(lesson.text, saving, place.folder, check, workplace.PRELUDE)
+                done = kernels.run(lesson.text, saving, place.folder, check)
                 files, dropped = place.collect()
             if dropped:
                 _say(

@@ -118,20 +118,17 @@ class Kernels:
                 process.kill()
 
     def run(
-        self, text: str, parameters: dict[str, Any], folder: Path, last: str = "", first: str = ""
+        self, text: str, parameters: dict[str, Any], folder: Path, last: str = ""
     ) -> NotebookNode:
         """Return the notebook that the text holds, executed. `folder` is its working folder.
 
-        The code in `first` runs before its cells, and that in `last` after them. Neither is kept.
+        The code in `last` runs after its cells, and is not kept.
         """
         notebook = nbformat.v4.upgrade(nbformat.reads(text, as_version=4))
         notebook.cells.append(nbformat.v4.new_code_cell(last))
         ensure_event_loop(prefer_selector_loop=True)  # Windows' default loop cannot watch zmq
         # Windows may hold a folder for a moment after its kernel has gone.
         with TemporaryDirectory(prefix="psq-kernel-", ignore_cleanup_errors=True) as own:
-            startup = Path(own, "ipython", "profile_default", "startup")
-            startup.mkdir(parents=True)
-            (startup / "first.py").write_text(first, encoding="utf-8")
             return self._run(notebook, parameters, folder, Path(own))
 
     def _run(

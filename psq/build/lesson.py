@@ -15,8 +15,6 @@ from psq.scenario import Scenario
 from psq.spelling.numbers import unquoted
 
 Cell = dict[str, Any]
-# Released lessons have no tag `finding`. In them, a finding is known by its first words.
-_UNTAGGED_FINDING = re.compile(r"[\s*_]*In the paper['’]s shop")
 _ORIGIN_CELL = """# Set-up: what the build noted of the scenario, which the advice refers to
 from psq.origin import Origin, set_origin
 
@@ -82,8 +80,6 @@ def _kept(cells: list[Cell], scenario: Scenario | None) -> list[Cell]:
     cells = [cell for cell in cells if cell["cell_type"] != "code" or cell["source"].strip()]
     if scenario is None:
         return cells
-    if not any("finding" in _tags(cell) for cell in cells):
-        cells = [cell for cell in cells if not _UNTAGGED_FINDING.match(cell["source"])]
     dropped = {"finding", "paper-only"}
     if scenario.is_simulated_day:
         dropped.add("exact")
@@ -195,8 +191,6 @@ def read_readers(path: Path, listed: dict[str, Any]) -> Lesson:
     for cell in written:
         is_in_place = cell is first
         ruled = set(values) if is_in_place else set()
-        if is_in_place and listed_values.WROTE not in cell["metadata"]:
-            ruled |= listed_values.defaults(declaring).keys()  # an older build may have set any
         parted = listed_values.part(cell, fresh, ruled)
         _hand_back(cell, parted.readers, ids)
         replaced += parted.builds

@@ -14,18 +14,6 @@ FIGURES = "figures"  # the value of figures_dir
 # Hidden files, caches, the copies and locks of editors, and what Windows leaves in a folder.
 _NO_INPUT = re.compile(r"\..*|__pycache__|.*\.pyc|.*~|#.*#|~\$.*|Thumbs\.db|desktop\.ini")
 
-# The folder for the figures is there from the start. A notebook that makes it must still work.
-PRELUDE = f"""exec('''
-import os
-def mkdir(path, *more, _mkdir=os.mkdir, _figures=os.path.abspath({FIGURES!r}), **named):
-    try:
-        _mkdir(path, *more, **named)
-    except FileExistsError:
-        if os.path.abspath(path) != _figures:
-            raise
-os.mkdir = mkdir
-''', {{}})"""
-
 
 def _files(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
     """Yield the files under a folder that may be a notebook's input. Links are followed."""

@@ -3,7 +3,7 @@
 from psq.display.changes import note_changes
 from psq.display.figures import BLUE, GREEN, GREY, ORANGE, label_ends, show, twin_axes, use_style
 from psq.display.files import save_csv, save_latex, save_text
-from psq.display.labels import axis_label, parameter_table
+from psq.display.labels import axis_label
 from psq.display.tables import Table, below, matrix
 
 __all__ = [
@@ -17,7 +17,6 @@ __all__ = [
     "label_ends",
     "matrix",
     "note_changes",
-    "parameter_table",
     "save_csv",
     "save_latex",
     "save_text",

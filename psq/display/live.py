@@ -70,7 +70,6 @@ class Live(widgets.VBox):  # type: ignore[misc]
     def __init__(self, view: Callable[..., Figure], *, alt: str = "", **sliders: Any) -> None:
         self.view = view
         self.sliders = sliders
-        self._held = False
         self.picture = Picture(alt=alt or "The picture that the sliders redraw")
         self.words = widgets.HTML()
         left = widgets.VBox(list(sliders.values()), layout={"flex": "0 1 400px", "padding": "3px"})
@@ -90,8 +89,6 @@ class Live(widgets.VBox):  # type: ignore[misc]
 
     def refresh(self, _change: object = None) -> None:
         """Redraw. An error replaces the picture and is raised again: Jupyter would only log it."""
-        if self._held:
-            return
         try:
             figure = self.view(**self.settings)
             plt.close(figure)
@@ -101,13 +98,3 @@ class Live(widgets.VBox):  # type: ignore[misc]
             self.picture.value = b""
             self.words.value = f'<div role="alert" style="line-height:1.4">{message}</div>'
             raise
-
-    def move(self, values: Mapping[str, float]) -> None:
-        """Move several sliders, and redraw once."""
-        self._held = True
-        try:
-            for name, value in values.items():
-                self.sliders[name].value = value
-        finally:
-            self._held = False
-            self.refresh()

@@ -1,13 +1,13 @@
 """The scorecard's rows. Notebook 06 computes the evidence; a test's outcome sets each verdict."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 from psq.display.tables import Table
 
 HEADER = ("Where", "The paper", "What we get", "Verdict")
-VERDICTS = CONFIRMED, DIFFERS, CAVEAT, UNCHECKED = "Confirmed", "Differs", "Caveat", "Not checked"
+CONFIRMED, DIFFERS, CAVEAT, UNCHECKED = "Confirmed", "Differs", "Caveat", "Could not check"
 STRICTER = "Not claimed: "
-UNTESTED = UNCHECKED, "Not tried", "Could not check"  # only released notebooks use the first two
 HEADINGS = "## The paper's claims\n\n", "## Our stricter tests\n\n"
 OPENING = """# Scorecard
 
@@ -25,10 +25,11 @@ def listed(values: Iterable[float], form: str = "g") -> str:
     return ", ".join(format(value, form) for value in values)
 
 
-def _table(rows: list[list[str]], tallied: Iterable[str] = ()) -> Table:
-    """Return rows under a count of the `tallied` verdicts. One that failed is in bold."""
-    caption = " ".join(f"{name}: {sum(row[3] == name for row in rows)}." for name in tallied)
-    failed = [(i, 3) for i, row in enumerate(rows) if row[3] not in (CONFIRMED, *UNTESTED)]
+def _table(rows: list[list[str]], *, tallied: bool = False) -> Table:
+    """Return rows, perhaps under a count of their verdicts. One that failed is in bold."""
+    tally = sorted(Counter(row[3] for row in rows).items())
+    caption = " ".join(f"{verdict}: {count}." for verdict, count in tally if tallied)
+    failed = [(i, 3) for i, row in enumerate(rows) if row[3] not in (CONFIRMED, UNCHECKED)]
     return Table(HEADER, rows, caption, bold=failed)
 
 
@@ -47,7 +48,7 @@ class Scorecard:
         self.add(where, STRICTER + reading, ours, holds, CAVEAT)
 
     def unchecked(self, where: str, printed: str, why: str, verdict: str = UNCHECKED) -> None:
-        """Enter something that was not tested, with one of the verdicts `UNTESTED`."""
+        """Enter a claim that could not be tested, and why not."""
         self._entered.append([where, printed, why, verdict])
 
     def latest(self, count: int) -> Table:
@@ -57,13 +58,13 @@ class Scorecard:
     def table(self) -> Table:
         """Return every row, under a tally of the verdicts."""
         by_place = {row[0]: row for row in self._entered}
-        return _table(list(by_place.values()), VERDICTS)
+        return _table(list(by_place.values()), tallied=True)
 
     def apart(self) -> list[Table]:
         """Return the paper's claims, and our stricter tests, each under its own tally."""
         ours = [row for row in self.table().rows if row[1].startswith(STRICTER)]
         claims = [row for row in self.table().rows if row not in ours]
-        return [_table(rows, sorted({row[3] for row in rows})) for rows in (claims, ours)]
+        return [_table(rows, tallied=True) for rows in (claims, ours)]
 
     def markdown(self, *, apart: bool = False) -> str:
         """Return the scorecard as a page: one table, or the two of `apart`."""

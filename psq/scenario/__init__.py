@@ -163,27 +163,3 @@ def read_inputs(inputs: Mapping[str, Any]) -> Scenario:
     scenario = Scenario(read_shop(inputs), read_costs(inputs), **given)
     _ = scenario.is_simulated_day  # it refuses a day that is too large, before any work
     return scenario
-
-
-# Only readers' copies of released notebooks call the rest.
-
-
-def read_number(parameters: Mapping[str, Any], name: str, most: float = math.inf) -> float:
-    """Return one parameter, which must be a number from 0 to `most`."""
-    return number(name, parse_value(name, parameters[name]), most=most)
-
-
-def read_count(parameters: Mapping[str, Any], name: str, most: float = math.inf) -> int:
-    """Return one parameter, which must be a whole number from 0 to `most`."""
-    return whole(name, parse_value(name, parameters[name]), 0, most)
-
-
-def read_choice(parameters: Mapping[str, Any]) -> tuple[int, float]:
-    """Return the parameters n and theta."""
-    return read_count(parameters, "n", MAX_N), read_number(parameters, "theta")
-
-
-def read_scenario(parameters: Mapping[str, Any]) -> Scenario:
-    """Return the shop, costs and grid. A notebook's stray `theta` is not read."""
-    keys = SHOP_KEYS + COST_KEYS + GRID_KEYS
-    return read_inputs({key: parameters[key] for key in keys if key in parameters})

@@ -84,8 +84,3 @@ def enough_by_measure(shop: Shop, n: int, times: Mapping[str, Duration]) -> dict
         by_chain = [0, 0]
     L, Sq = (max(by_memory(shop, n, times), float(f"{length:.2g}")) for length in by_chain)
     return {"L": L, "Sq": Sq}
-
-
-def enough_customers(shop: Shop, n: int, times: Mapping[str, Duration]) -> float:
-    """Return the length from which both can."""
-    return max(enough_by_measure(shop, n, times).values())

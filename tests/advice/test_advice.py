@@ -9,8 +9,9 @@ import pytest
 
 import psq
 from psq import Costs, Shop
-from psq.advice import advice, capacity_notes, describe, grid_notes, recommend, wider_optimum
+from psq.advice import capacity_notes, describe, grid_notes, steady_advice, wider_optimum
 from psq.advice.grid import time_notes
+from psq.advice.steady import best_cell
 from psq.optimum import Optimum, cheapest
 from psq.origin import Origin, set_origin
 from psq.scenario import Scenario, read_inputs
@@ -29,7 +30,7 @@ def told(scenario):
     G = psq.cost_table(scenario.shop, scenario.costs, scenario.n_max, thetas)
     best = cheapest(G, thetas, scenario.n_max)
     notes = grid_notes(scenario, best, wider_optimum(scenario))
-    return " ".join(notes), advice(scenario, best, no_shelf=G[0, 0], notes=notes)
+    return " ".join(notes), best_cell(scenario, best, no_shelf=G[0, 0], notes=notes)
 
 
 def test_the_papers_advice():
@@ -93,7 +94,7 @@ def test_advice_without_a_shelf_a_cost_or_room():
 
 def recommended(scenario):
     best = psq.optimize(scenario.shop, scenario.costs, scenario.thetas(), n_max=scenario.n_max)
-    return recommend(scenario, best, wider_optimum(scenario)).splitlines()
+    return steady_advice(scenario, best, wider_optimum(scenario))[0].splitlines()
 
 
 @pytest.fixture
@@ -272,7 +273,7 @@ def test_or_up_to_n_max_unless_no_larger_fridge_could_pay(kappa1, n_max, claim):
     shop, grid = Shop(lam=12, room=15, alpha=25), {"n_max": n_max, "theta_step": 0.5}
     scenario = Scenario(shop, Costs(kappa1=kappa1), theta=0, **grid)
     best = psq.optimize(shop, scenario.costs, [0], n_max=n_max)
-    text = recommend(scenario, best, wider=best)
+    text = steady_advice(scenario, best, wider=best)[0]
     assert text.splitlines()[-1].startswith(claim)
     assert ("To search further, raise n_max" in text) == ("up to" in claim)
 

@@ -69,13 +69,12 @@ def test_a_days_plan_its_simpler_rules_and_its_bound_keep_within_it():
     plans = itertools.product(range(3), repeat=3)
     least = min(psq.day.solve(Shop(), LUNCH, plan, 0.25).cost(Costs()) for plan in plans)
     free = psq.day.optimize(Shop(), Costs(), LUNCH, 0.25)
-    for best in (None, free):
-        answer = plan_day(Shop(), Costs(), LUNCH, 0.25, best=best, fridge_size=2)
-        rules = answer.advised
-        assert max(rule.n for rule in (rules.best, rules.single, rules.stop)) == 2
-        assert_close(rules.best.cost, least, 1e-10)
-        assert free.cost < answer.bound < least
-        assert re.search("with n up to 2.\nThis fills the fridge", advice(answer))
+    answer = plan_day(Shop(), Costs(), LUNCH, 0.25, fridge_size=2)
+    rules = answer.advised
+    assert max(rule.n for rule in (rules.best, rules.single, rules.stop)) == 2
+    assert_close(rules.best.cost, least, 1e-10)
+    assert free.cost < answer.bound < least
+    assert re.search("with n up to 2.\nThis fills the fridge", advice(answer))
 
 
 def test_a_small_fridge_lets_a_busy_day_be_searched_exactly():

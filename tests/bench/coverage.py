@@ -9,10 +9,14 @@ from scipy import stats
 import psq
 from psq.display import Table
 from psq.simulation.durations import all_times
-from psq.simulation.run_length import by_memory, enough_customers
+from psq.simulation.run_length import by_memory, enough_by_measure
 from tests.oracles import pollaczek_khinchine
 
 SEEDS = 200
+
+
+def enough_customers(*given):
+    return max(enough_by_measure(*given).values())
 
 
 def lognormal(cv, lam=8):

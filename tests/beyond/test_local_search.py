@@ -47,7 +47,9 @@ def test_a_second_dip_is_found_behind_a_rise(seed):
     for kappa1 in np.geomspace(1e-4, 0.02, 30):
         costs = Costs(h=0, kappa1=kappa1)
         G = price(means, costs, thetas)
-        if G[: nearby.MARGIN + 1].min() == G[0].min() > G.min():  # no shelf wins, at first sight
+        if (
+            G[: local_search.MARGIN + 1].min() == G[0].min() > G.min()
+        ):  # no shelf wins, at first sight
             hidden += 1
             assert_found(Nearby(thetas, 24), shop, costs, G, None)
     assert hidden

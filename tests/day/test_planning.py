@@ -140,10 +140,7 @@ def test_a_larger_shop_at_its_limit(brief):
     shop = Shop(room=3)
     best = psq.day.optimize(shop, Costs(), LUNCH, 0.25, n_max=1)
     lost = psq.day.solve(shop, LUNCH, best.plan, 0.25).lost
-    assert f"{lost:.2%} of customers are lost" in advised(shop, Costs(), LUNCH, 0.25, best=best)
-    assert "at the limit on n, 1" in advised(shop, Costs(), LUNCH, shelf_life=4, best=best)
-    with pytest.raises(ValueError, match="best was found for another"):
-        planning.plan_day(shop, Costs(), LUNCH, shelf_life=2, best=best)
+    assert f"{lost:.2%} of customers are lost" in advised(shop, Costs(), LUNCH, 0.25, fridge_size=1)
 
 
 @pytest.mark.replay
@@ -244,7 +241,7 @@ def test_a_period_that_was_meant_in_minutes_is_named_again(bare):
 def test_a_bound_found_under_a_limit_names_it():
     def under(n_max):
         best = psq.day.optimize(Shop(), Costs(), [4, 14, 6], 0.25, n_max=n_max)
-        return best, advised(Shop(), Costs(), [4, 14, 6], 0.25, best=best)
+        return best, advised(Shop(), Costs(), [4, 14, 6], 0.25, fridge_size=n_max)
 
     (small, limited), (free, unlimited) = under(1), under(None)
     assert free.cost < small.bound

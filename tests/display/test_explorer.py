@@ -165,9 +165,9 @@ def test_a_lessons_sliders_hand_over_any_value_exactly():
         shift=slider("shift", -0.5, -1, 1, 0.1),
         plain=ipywidgets.IntSlider(7),
     )
-    live.move({"gamma": 99.96, "n": 45})
+    live.sliders["gamma"].value = 99.96
     rest = {"shift": -0.5, "plain": 7}
-    assert seen == [{"gamma": 60 / 3.5, "n": 3} | rest, {"gamma": 99.96, "n": 45} | rest]
+    assert seen == [{"gamma": 60 / 3.5, "n": 3} | rest, {"gamma": 99.96, "n": 3} | rest]
     with pytest.raises(ValueError, match="gamma must be a finite number above 0"):
         live.sliders["gamma"].value = 0
     with pytest.raises(ValueError, match="the slider for c needs low < high and a step above 0"):

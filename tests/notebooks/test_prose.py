@@ -163,7 +163,7 @@ def test_each_number_in_the_prose_is_printed_near_it(path):
     if found := faults(read(path)):
         pytest.fail(
             f"{path.name} quotes {', '.join(found)}, which the output near it does not print. "
-            "The top of tests/test_prose.py gives the rule.",
+            "The top of tests/notebooks/test_prose.py gives the rule.",
             pytrace=False,
         )
 

@@ -159,7 +159,7 @@ def test_a_failed_test_sets_the_verdict_and_a_rerun_adds_no_row():
     card.add("here", "a claim", "this", holds=True)
     card.add("here", "a claim", "that", holds=False)
     assert card.table().rows == [["here", "a claim", "that", "Differs"]]
-    assert card.table().caption == "Confirmed: 0. Differs: 1. Caveat: 0. Not checked: 0."
+    assert card.table().caption == "Differs: 1."
 
 
 def test_our_stricter_tests_are_counted_apart_whether_they_pass_or_fail():
@@ -176,11 +176,8 @@ def test_our_stricter_tests_are_counted_apart_whether_they_pass_or_fail():
     assert card.markdown().endswith(card.table().markdown())
 
 
-def test_what_was_not_tried_is_counted_apart_from_what_could_not_be_checked():
+def test_what_could_not_be_checked_has_failed_no_test():
     card = Scorecard()
-    card.unchecked("a", "a reason", "we did not", verdict="Not tried")
-    card.unchecked("b", "a picture", "we have none", verdict="Could not check")
-    card.unchecked("c", "a proof", "as a released notebook enters it")
+    card.unchecked("b", "a picture", "we have none")
     claims, _ = card.apart()
-    assert claims.caption == "Could not check: 1. Not checked: 1. Not tried: 1."
-    assert not claims.bold  # none of them failed a test
+    assert (claims.caption, claims.bold) == ("Could not check: 1.", set())

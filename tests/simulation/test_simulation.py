@@ -16,7 +16,7 @@ from psq.chains.finite import cumulants
 from psq.simulation import steady as simulation
 from psq.simulation.counter import Counter, Log
 from psq.simulation.durations import TIMES, all_times
-from psq.simulation.run_length import by_memory, enough_customers
+from psq.simulation.run_length import by_memory, enough_by_measure
 from tests import oracles
 from tests.bench.coverage import CASES, covered, exponential, lognormal, shortest_unwarned
 from tests.simpy_shop import SimPyShop, exponential_times
@@ -24,6 +24,10 @@ from tests.simpy_shop import SimPyShop, exponential_times
 NAMES = ("L", "W", "Sq", "eta", "theta_bar")
 LARGER = Shop(lam=24, servers=3, room=6, fresh_share=0.2)
 CRAMPED = Shop(lam=15, servers=3, room=3, fresh_share=0.6)  # often full, and many PSs spoil
+
+
+def enough_customers(*given):
+    return max(enough_by_measure(*given).values())
 
 
 def half_width(estimate):
