@@ -72,7 +72,7 @@ endif
 # Kernels import this checkout's psq, and this environment's kernel wins over the user's own.
 KERNELS = PYTHONPATH="$$PWD$${PYTHONPATH:+:$$PYTHONPATH}" JUPYTER_PREFER_ENV_PATH=1
 # The stored outputs are compared without the user's IPython and matplotlib settings.
-PLAIN = IPYTHONDIR="$$PWD/build/.ipython" MATPLOTLIBRC=/dev/null OPENBLAS_NUM_THREADS=1
+PLAIN = IPYTHONDIR="$$PWD/build/.ipython" MATPLOTLIBRC=/dev/null OPENBLAS_NUM_THREADS=1 TQDM_DISABLE=1
 # Our style is for our own files: a reader's, in notebooks/, psq/ or here, are no fault.
 LESSONS = $(wildcard $(patsubst %,notebooks/%.ipynb,$(shell cat psq/build/ours.txt)))
 SOURCES = $$($(RUN) tests.ours)

@@ -16,6 +16,7 @@ dependencies:
   - papermill>=2.6
   - pyyaml>=6.0
   - scipy>=1.15
+  - tqdm>=4.66
   # make lab
   - jupyterlab>=4.2
   # make test

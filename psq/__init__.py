@@ -38,11 +38,10 @@ Keep 5 PSs, spoiling at 0.25 an hour.
 from psq import day
 from psq.chains.from_blocks import solve_blocks
 from psq.chains.from_moves import solve_moves
-from psq.economics import cost_table
 from psq.model import Costs, OverloadError, Shop
-from psq.optimum import Optimum, optimize
+from psq.optimum import Optimum
 from psq.simulation.steady import Estimate, simulate
-from psq.solution import Solution, solve
+from psq.solution import Solution, cost_table, optimize, solve
 
 __version__ = "0.5.0"
 __all__ = [

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psq.arrays import Array
-from psq.checks import MAX_N, number, whole
+from psq.checks import MAX_N, Array, number, whole
 from psq.model import Shop, require_papers_model
 
 

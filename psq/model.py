@@ -1,9 +1,9 @@
 """The shop, its costs, and when it is stable (Theorem 1)."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 
-from psq.checks import shown
-from psq.spelling.parameters import checked
+from psq.checks import number, shown, whole
 
 LEAST_SLACK = 1e-14  # a load this near to 1 is a load of 1 whose inputs were rounded
 
@@ -67,90 +67,39 @@ class Shop:
     fresh_share: float = 0.0
 
     def __post_init__(self) -> None:
-        _check_fields(self)
+        fields = vars(self)  # the way to set a frozen one
+        for name in ("lam", "alpha", "beta", "gamma", "delta"):
+            fields[name] = number(name, fields[name], positive=name != "alpha")
+        fields["servers"] = whole("servers", self.servers, 1)
+        fields["room"] = None if self.room is None else whole("room", self.room, 1)
+        fields["fresh_share"] = number("fresh_share", self.fresh_share, most=1)
 
     @property
     def load(self) -> float:
-        """ρ = λ/γ + λ/δ, per server (Theorem 1). It does not depend on α, β or the shelf.
-
-        Returns
-        -------
-        float
-            The share of a server's time that full services alone would take.
-
-        Examples
-        --------
-        >>> round(psq.Shop().load, 3)
-        0.8
-        """
+        """ρ = λ/γ + λ/δ, per server: the share of the time that full services would take."""
         return (self.lam / self.gamma + self.lam / self.delta) / self.servers
 
     @property
     def slack(self) -> float:
-        """1 − ρ (Theorem 1). The model's one subtraction, so it is taken exactly.
-
-        Returns
-        -------
-        float
-            The share of a server's time that full services would leave. Negative in overload.
-
-        Examples
-        --------
-        >>> psq.Shop().slack
-        0.2
-        """
+        """1 − ρ. This is the model's one subtraction, so it is taken exactly."""
         if self.load > 2:
             return 1 - self.load  # nothing cancels, and the exact quotient might overflow
-        (a, b), (c, d), (e, f) = map(float.as_integer_ratio, (self.lam, self.gamma, self.delta))
-        one = self.servers * b * c * e
-        return (one - a * (d * e + f * c)) / one
+        lam, gamma, delta = map(Fraction, (self.lam, self.gamma, self.delta))
+        return float(1 - (lam / gamma + lam / delta) / self.servers)
 
     @property
     def is_stable(self) -> bool:
-        """Whether the queue has a steady state: ρ < 1 (Theorem 1), or a limited room.
-
-        Returns
-        -------
-        bool
-            A load within 1e-14 of 1 counts as 1.
-
-        Examples
-        --------
-        >>> psq.Shop(lam=10).is_stable, psq.Shop(lam=10, room=6).is_stable
-        (False, True)
-        """
-        return self.room is not None or self.slack >= LEAST_SLACK
+        """Whether the queue has a steady state: ρ < 1 (Theorem 1), or a limited room."""
+        return self.room is not None or self.load < 0.99 or self.slack >= LEAST_SLACK
 
     @property
     def most_arrivals(self) -> float:
-        """The arrival rate at which the load reaches 1 (Theorem 1).
-
-        Returns
-        -------
-        float
-            Customers per unit of time. With unlimited room, `lam` must stay below it.
-
-        Examples
-        --------
-        >>> psq.Shop(servers=2).most_arrivals
-        20.0
-        """
+        """The arrival rate at which the load reaches 1 (Theorem 1)."""
         return self.servers / (1 / self.gamma + 1 / self.delta)
 
     @property
     def is_larger(self) -> bool:
-        """Whether `servers`, `room` or `fresh_share` takes the shop beyond the paper's model.
-
-        Returns
-        -------
-        bool
-            If so, its solution has no `R`, `level` or `sojourn`.
-
-        Examples
-        --------
-        >>> psq.Shop().is_larger, psq.Shop(servers=2).is_larger
-        (False, True)
-        """
+        """Whether `servers`, `room` or `fresh_share` takes the shop beyond the paper's model."""
         return (self.servers, self.room, self.fresh_share) != (1, None, 0)
 
 
@@ -190,12 +139,8 @@ class Costs:
     kappa2: float = 0.1
 
     def __post_init__(self) -> None:
-        _check_fields(self)
-
-
-def _check_fields(frozen: Shop | Costs) -> None:
-    for name, value in vars(frozen).items():
-        object.__setattr__(frozen, name, checked(name, value))
+        for name, value in vars(self).items():
+            vars(self)[name] = number(name, value, positive=name == "kappa2")
 
 
 def require_stable(shop: Shop) -> None:

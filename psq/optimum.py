@@ -1,21 +1,19 @@
 """The cheapest capacity and spoilage rate. G may have several dips in n, so every n is priced."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from psq.arrays import Array
-from psq.checks import MAX_N, instance, number, rates
+from psq.checks import Array
 from psq.economics import most_places, price, running_cost
 from psq.model import Costs, Shop
-from psq.solution import check_capacity, every_capacity
 
 TIE = 1e-12  # costs this close, relatively, are equal
-MAX_RATES = 10_000  # keeps the search's table under 200 MB
-LARGER_N_MAX = 20  # a larger shop takes one solve for each n
+
+Method = Callable[[Shop, int, Array], Array]  # gives L and Sq, as `solver.every_capacity` does
 
 
 @dataclass(frozen=True)
@@ -78,14 +76,16 @@ def worth_trying(shop: Shop, costs: Costs, thetas: Array, known: float) -> Array
     return bound
 
 
-def _search(shop: Shop, costs: Costs, thetas: Array, n_max: int, known: float = math.inf) -> Array:
+def costs_that_matter(
+    method: Method, shop: Shop, costs: Costs, thetas: Array, n_max: int, known: float = math.inf
+) -> Array:
     """Return G[n, k] as far down each column as could matter, and inf below that."""
     G = np.empty((0, len(thetas)))
     todo = np.ones(len(thetas), dtype=bool)
     n = min(n_max, 32)
     while True:
         G = np.vstack([G, np.full((n + 1 - len(G), len(thetas)), np.inf)])
-        G[:, todo] = price(every_capacity(shop, n, thetas[todo]), costs, thetas[todo])
+        G[:, todo] = price(method(shop, n, thetas[todo]), costs, thetas[todo])
         bound = np.minimum(worth_trying(shop, costs, thetas, min(known, G.min())), n_max)
         todo = bound > n
         if not todo.any():
@@ -135,7 +135,9 @@ def _finer_scans(gaps: list[_Gap], known: float) -> Iterator[tuple[Array, int]]:
         yield np.linspace(gap.low, gap.high, 9), int(np.flatnonzero(gap.floors < target)[-1])
 
 
-def _continuous(shop: Shop, costs: Costs, theta_max: float, n_max: int) -> Optimum:
+def over_any_theta(
+    method: Method, shop: Shop, costs: Costs, theta_max: float, n_max: int
+) -> Optimum:
     """Scan θ, then subdivide each gap in which any one n might still beat the best cost.
 
     The least cost has a kink wherever the best n changes, so each n is judged by itself.
@@ -146,7 +148,7 @@ def _continuous(shop: Shop, costs: Costs, theta_max: float, n_max: int) -> Optim
     for _ in range(10):  # each round narrows a gap eightfold
         gaps: list[_Gap] = []
         for thetas, top in scans:
-            G = _search(shop, costs, thetas, top, least.min())
+            G = costs_that_matter(method, shop, costs, thetas, top, least.min())
             better = np.flatnonzero(G.min(axis=1) < least[: len(G)])
             least[better] = G[better].min(axis=1)
             best_theta[better] = thetas[G[better].argmin(axis=1)]
@@ -156,61 +158,3 @@ def _continuous(shop: Shop, costs: Costs, theta_max: float, n_max: int) -> Optim
     best = cheapest(least[:, None], np.zeros(1), n_max)
     theta = float(best_theta[best.n])
     return replace(best, theta=theta, at_limit=best.at_limit or theta == theta_max)
-
-
-def optimize(
-    shop: Shop,
-    costs: Costs,
-    thetas: Iterable[float] | None = None,
-    *,
-    theta_max: float | None = None,
-    n_max: int | None = None,
-) -> Optimum:
-    """Return the capacity n and spoilage rate θ of least cost (sections 5.1 and 5.2).
-
-    The cost can have two dips in n, so every n that could win is priced. Of equal costs the
-    smaller n wins.
-
-    Parameters
-    ----------
-    shop : Shop
-        The rates. It must be stable.
-    costs : Costs
-        The prices, in the shop's unit of time.
-    thetas : list of float, optional
-        The spoilage rates to choose from, per unit of time. Give one, for a fridge that you
-        already have. Without them, θ is anything from 0 to `theta_max`.
-    theta_max : float, optional
-        The highest θ, if there are no `thetas`. It defaults to the shop's `lam`.
-    n_max : int, optional
-        The largest capacity, in preliminary services. It defaults to 2000, or to 20 for a shop
-        with `servers`, `room` or `fresh_share`.
-
-    Returns
-    -------
-    Optimum
-        With `n`, `theta`, `cost` and `at_limit`.
-
-    Examples
-    --------
-    The least cell of Table 1, and then the best θ off its grid:
-
-    >>> best = psq.optimize(psq.Shop(), psq.Costs(), thetas=[k / 20 for k in range(11)])
-    >>> best.n, best.theta, round(best.cost, 3)
-    (5, 0.25, 7.029)
-    >>> round(psq.optimize(psq.Shop(), psq.Costs()).theta, 3)
-    0.253
-    """
-    instance("shop", shop, Shop)
-    instance("costs", costs, Costs)
-    if n_max is None:
-        n_max = LARGER_N_MAX if shop.is_larger else MAX_N
-    n_max = check_capacity(shop, "n_max", n_max)
-    if thetas is None:
-        top = shop.lam if theta_max is None else number("theta_max", theta_max)
-        return _continuous(shop, costs, top, n_max)
-    if theta_max is not None:
-        raise ValueError(f"give either thetas or theta_max = {theta_max!r}, not both")
-
-    grid = np.array(rates(thetas, MAX_RATES, "a search takes no more. Leave thetas out"))
-    return cheapest(_search(shop, costs, grid, n_max), grid, n_max)

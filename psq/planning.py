@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from psq.arrays import Array
-from psq.checks import MAX_N, instance, number, shown, whole
+from psq.checks import MAX_N, Array, instance, number, shown, whole
 from psq.day import optimize, solve
 from psq.day.inputs import DayInput, day_input
 from psq.day.rules import Rules, exact_rules, simulated_rules
@@ -17,7 +16,6 @@ from psq.day.search import LEAST_N_MAX, MAX_SEARCH_WORK, Plan, useful_stock
 from psq.day.trials import trial_events
 from psq.model import Costs, Shop
 from psq.simulation.durations import Duration, all_times
-from psq.spelling.parameters import checked
 
 QUICK_SEARCH = 1e9  # states times steps, up to which a day with `theta` is searched exactly
 MAX_TRIAL_EVENTS = 50_000  # customers and PSs in a day that is planned by simulation
@@ -92,6 +90,10 @@ def spoilage_rate(theta: float | None, shelf_life: float | None) -> float:
     return number("1/shelf_life", 1 / number("shelf_life", shelf_life, positive=True))
 
 
+def _checked_size(fridge_size: int | None) -> int | None:
+    return None if fridge_size is None else whole("fridge_size", fridge_size, 1, MAX_N)
+
+
 def _times(day: DayInput, shelf_life: float | None) -> dict[str, Duration]:
     return all_times(day.shop, day.theta, {"shelf_life": shelf_life} if shelf_life else None)
 
@@ -113,7 +115,7 @@ def needs_simulation(
 ) -> bool:
     """Return, by counting alone, whether `plan_day` simulates. Refuse a day that is too large."""
     day = day_input(shop, arrivals, spoilage_rate(theta, shelf_life), period)
-    stock = min(useful_stock(day), checked("fridge_size", fridge_size) or sys.maxsize)
+    stock = min(useful_stock(day), _checked_size(fridge_size) or sys.maxsize)
     if shelf_life is None and day.fits(stock, QUICK_SEARCH):
         return False
     events = trial_events(day, _times(day, shelf_life))
@@ -171,12 +173,12 @@ def plan_day(
 ) -> Answer:
     """Return the plan for a day, beside no shelf and the best single n.
 
-    The plan is exact, or simulated if `needs_simulation`. No plan or rule holds more than `fridge_size`.
+    The plan is exact, or simulated if `needs_simulation`. No rule holds more than `fridge_size`.
     """
     day = day_input(shop, arrivals, spoilage_rate(theta, shelf_life), period)
     instance("costs", costs, Costs)
     seed = whole("seed", seed)
-    fridge_size = checked("fridge_size", fridge_size)
+    fridge_size = _checked_size(fridge_size)
     best = None
     if needs_simulation(shop, day.arrivals, theta, shelf_life, period, fridge_size):
         found = _by_simulation(day, costs, shelf_life, fridge_size or MAX_N, seed)

@@ -1,21 +1,18 @@
 """Section 5.3: the optimum as one parameter at a time moves around its value."""
 
 import math
-import sys
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from psq.beyond.local_search import Nearby
+from psq.chains.progress_bar import progress_bar
 from psq.checks import MAX_N
 from psq.model import Costs, OverloadError, Shop
-from psq.optimum import Optimum, optimize
-from psq.solution import check_capacity, solve
-
-if TYPE_CHECKING:  # only its shop, costs and grid are read, and nothing of its day
-    from psq.scenario import Scenario
+from psq.optimum import Optimum
+from psq.solution import check_capacity, optimize, solve
 
 # The values that the paper tries, in the order of Fig. 5's panels.
 PANELS = {
@@ -30,6 +27,18 @@ PANELS = {
     "kappa1": (0.02, 0.06, 0.1, 0.14, 0.18),
     "kappa2": (0.02, 0.06, 0.1, 0.14, 0.18),
 }
+
+
+class Example(Protocol):
+    """The shop that Fig. 5 starts from, and the grid of its Table 1. A `Scenario` is one."""
+
+    @property
+    def shop(self) -> Shop: ...
+    @property
+    def costs(self) -> Costs: ...
+    @property
+    def n_max(self) -> int: ...
+    def thetas(self, reach: float = 1) -> list[float]: ...
 
 
 @dataclass(frozen=True)
@@ -73,7 +82,7 @@ def _off_grid(shop: Shop, costs: Costs, best: Optimum, theta_max: float) -> floa
     return float(f"{found.theta:.4g}")  # the cost is flat here, so more digits would be noise
 
 
-def sensitivity(scenario: "Scenario", *, progress: bool = False) -> dict[str, list[Point]]:
+def sensitivity(scenario: Example, *, progress: bool = False) -> dict[str, list[Point]]:
     """Return Fig. 5's ten panels. θ is searched in steps of theta_step to twice theta_max.
 
     n is searched in full. A larger shop gets a local search instead, with n up to n_max, from the
@@ -81,7 +90,7 @@ def sensitivity(scenario: "Scenario", *, progress: bool = False) -> dict[str, li
     """
     thetas = scenario.thetas(2)
     nearby = Nearby(np.array(thetas), scenario.n_max)
-    has_start = scenario.shop.is_larger and not scenario.overload
+    has_start = scenario.shop.is_larger and scenario.shop.is_stable
     start = nearby.optimum(scenario.shop, scenario.costs) if has_start else None
 
     @cache  # every panel passes through the scenario itself
@@ -106,11 +115,10 @@ def sensitivity(scenario: "Scenario", *, progress: bool = False) -> dict[str, li
         return Point(math.nan, best.n, best.theta, best.cost, smooth, lost, "; ".join(notes))
 
     panels = {}
-    for k, name in enumerate(PANELS, 1):
-        if progress:
-            print(f"Fig. 5, panel {k} of {len(PANELS)}: {name}", file=sys.stderr)
+    own = vars(scenario.shop) | vars(scenario.costs)
+    for name in progress_bar("Fig. 5", PANELS) if progress else PANELS:
         panels[name] = [
             replace(point(*_moved(scenario.shop, scenario.costs, name, value)), value=value)
-            for value in _values(name, scenario.parameters[name])
+            for value in _values(name, own[name])
         ]
     return panels

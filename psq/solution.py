@@ -1,19 +1,25 @@
-"""The public `solve` and its result: the one place that picks a method for a shop."""
+"""The public `solve`, `cost_table` and `optimize`: they check the input, and pick the method."""
 
 import math
 import sys
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from psq import solver
-from psq.arrays import Array
 from psq.beyond import larger
 from psq.beyond.sojourn import Sojourn
-from psq.checks import MAX_N, instance, number, whole
-from psq.model import Shop, require_papers_model, require_stable
+from psq.checks import MAX_N, Array, instance, is_list, number, shown, whole
+from psq.economics import PAPER_THETAS, price
+from psq.model import Costs, Shop, require_papers_model, require_stable
+from psq.optimum import Optimum, cheapest, costs_that_matter, over_any_theta
 
+MAX_CELLS = 1_000_000
+MAX_RATES = 10_000  # keeps a search's table under 200 MB
+LARGER_N_MAX = 20  # a larger shop takes one solve for each n
 _BATCH = 1_000_000  # entries of R, over all θ, to work on at once
 
 
@@ -75,25 +81,7 @@ class Solution:
 
     @property
     def R(self) -> Array:
-        """The rate matrix of Theorem 2. A larger shop has none.
-
-        R[j, k] is the mean time spent in phase k one level up, before the queue first comes back,
-        per unit of time spent in phase j of this level.
-
-        Returns
-        -------
-        ndarray
-            (n + 2) x (n + 2), in the phase order 0₂, 0₁, 1, ..., n.
-
-        Examples
-        --------
-        >>> s = psq.solve(psq.Shop(), n=2, theta=0.25)
-        >>> s.R.round(3)
-        array([[0.267, 0.142, 0.   , 0.   ],
-               [0.267, 0.676, 0.   , 0.   ],
-               [0.056, 0.142, 0.211, 0.   ],
-               [0.022, 0.055, 0.036, 0.209]])
-        """
+        """The rate matrix of Theorem 2, in the phase order 0₂, 0₁, 1, ..., n."""
         require_papers_model(self.shop, "R")
         assert self._R is not None
         return self._R
@@ -130,19 +118,7 @@ class Solution:
 
     @cached_property
     def sojourn(self) -> Sojourn:
-        """The law of a customer's time in the shop. The paper gives only its mean (Eq. 7).
-
-        Returns
-        -------
-        Sojourn
-            With `sf`, `cdf`, `ppf` and `mean`. A larger shop, or n above 1000, is refused.
-
-        Examples
-        --------
-        >>> s = psq.solve(psq.Shop(), n=2, theta=0.25)
-        >>> print(f"{s.sojourn.sf(0.5):.0%} of customers stay for over half an hour.")
-        20% of customers stay for over half an hour.
-        """
+        """The law of a customer's time in the shop, of which the paper gives the mean (Eq. 7)."""
         require_papers_model(self.shop, "sojourn")
         return Sojourn(self.shop, self.theta, self.p0)
 
@@ -225,3 +201,109 @@ def every_capacity(shop: Shop, n_max: int, thetas: Array) -> Array:
     if not np.isfinite(means).all():
         raise _out_of_range(shop, thetas.max())
     return means
+
+
+def _rates(thetas: object, most: int, why: str) -> Array:
+    """Return one to `most` spoilage rates, those of a set in rising order. `why` is for more."""
+    if not is_list(thetas, sets=True):
+        raise TypeError(f"thetas must be a list of rates, such as [0.25], not {shown(thetas)}")
+    values = list(islice(thetas, most + 1))
+    if not values:
+        raise ValueError("thetas must hold at least one rate, such as [0.25], not [] (empty)")
+    if len(values) > most:
+        raise ValueError(f"thetas holds more than {most:,} rates: {why}, or give fewer")
+    checked = [number(f"thetas[{k}]", theta) for k, theta in enumerate(values)]
+    return np.array(checked if is_list(thetas) else sorted(checked))
+
+
+def cost_table(
+    shop: Shop, costs: Costs, n_max: int = 20, thetas: Iterable[float] = PAPER_THETAS
+) -> Array:
+    """Return the cost G = cL + (h + θd)Sq + κ₁n/(θ + κ₂) of each n and θ (Eqs. 15 and 16).
+
+    Parameters
+    ----------
+    shop : Shop
+        The rates. It must be stable.
+    costs : Costs
+        The prices, in the shop's unit of time.
+    n_max : int, default 20
+        The largest capacity, in preliminary services (PSs), up to 2000.
+    thetas : list of float, default 0, 0.05, ..., 0.5
+        The spoilage rates, per unit of time. The defaults give Table 1.
+
+    Returns
+    -------
+    ndarray
+        G[n, k], the cost per unit of time at capacity n = 0, ..., n_max and rate thetas[k].
+
+    Examples
+    --------
+    >>> psq.cost_table(psq.Shop(), psq.Costs(), n_max=2, thetas=[0, 0.25]).round(3)
+    array([[9.867, 9.867],
+           [9.277, 8.662],
+           [9.015, 7.873]])
+    """
+    n_max = check_capacity(shop, "n_max", n_max)
+    instance("costs", costs, Costs)
+    why = f"a table has at most {MAX_CELLS:,} cells. Lower n_max = {n_max}"
+    grid = _rates(thetas, MAX_CELLS // (n_max + 1), why)
+    return price(every_capacity(shop, n_max, grid), costs, grid)
+
+
+def optimize(
+    shop: Shop,
+    costs: Costs,
+    thetas: Iterable[float] | None = None,
+    *,
+    theta_max: float | None = None,
+    n_max: int | None = None,
+) -> Optimum:
+    """Return the capacity n and spoilage rate θ of least cost (sections 5.1 and 5.2).
+
+    The cost can have two dips in n, so every n that could win is priced. Of equal costs the
+    smaller n wins.
+
+    Parameters
+    ----------
+    shop : Shop
+        The rates. It must be stable.
+    costs : Costs
+        The prices, in the shop's unit of time.
+    thetas : list of float, optional
+        The spoilage rates to choose from, per unit of time. Give one, for a fridge that you
+        already have. Without them, θ is anything from 0 to `theta_max`.
+    theta_max : float, optional
+        The highest θ, if there are no `thetas`. It defaults to the shop's `lam`.
+    n_max : int, optional
+        The largest capacity, in preliminary services. It defaults to 2000, or to 20 for a shop
+        with `servers`, `room` or `fresh_share`.
+
+    Returns
+    -------
+    Optimum
+        With `n`, `theta`, `cost` and `at_limit`.
+
+    Examples
+    --------
+    The least cell of Table 1, and then the best θ off its grid:
+
+    >>> best = psq.optimize(psq.Shop(), psq.Costs(), thetas=[k / 20 for k in range(11)])
+    >>> best.n, best.theta, round(best.cost, 3)
+    (5, 0.25, 7.029)
+    >>> round(psq.optimize(psq.Shop(), psq.Costs()).theta, 3)
+    0.253
+    """
+    instance("shop", shop, Shop)
+    instance("costs", costs, Costs)
+    if n_max is None:
+        n_max = LARGER_N_MAX if shop.is_larger else MAX_N
+    n_max = check_capacity(shop, "n_max", n_max)
+    if thetas is None:
+        top = shop.lam if theta_max is None else number("theta_max", theta_max)
+        return over_any_theta(every_capacity, shop, costs, top, n_max)
+    if theta_max is not None:
+        raise ValueError(f"give either thetas or theta_max = {theta_max!r}, not both")
+
+    grid = _rates(thetas, MAX_RATES, "a search takes no more. Leave thetas out")
+    return cheapest(costs_that_matter(every_capacity, shop, costs, grid, n_max), grid, n_max)

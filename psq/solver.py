@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy  # loads its parts on first use, which keeps `import psq` quick
 
-from psq.arrays import Array
+from psq.checks import Array
 from psq.model import Shop
 
 

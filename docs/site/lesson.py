@@ -17,8 +17,7 @@ from docs.site import BookError
 from docs.site.book import FORMATS, Book, project_button
 from docs.site.saved import saved_files, text_values, title
 from psq.display.motion import Motion
-from psq.scenario import read_shop
-from psq.spelling import parse_value
+from psq.spelling import parse_value, read_shop
 from psq.spelling.parameters import parameter
 
 TABLE = re.compile(r"<table.*?</table>", re.S)

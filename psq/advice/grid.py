@@ -7,8 +7,9 @@ import numpy as np
 from psq.advice.words import money
 from psq.beyond.larger import column_seconds
 from psq.checks import MAX_N
-from psq.optimum import TIE, Optimum, optimize, worth_trying
+from psq.optimum import TIE, Optimum, worth_trying
 from psq.scenario import Scenario
+from psq.solution import optimize
 
 COARSE = 0.01  # a saving between two columns that is worth a finer grid
 

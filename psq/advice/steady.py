@@ -21,11 +21,11 @@ from psq.advice.words import (
 )
 from psq.checks import MAX_N
 from psq.economics import fridge_price, saving
-from psq.optimum import TIE, Optimum, optimize, worth_trying
+from psq.optimum import TIE, Optimum, worth_trying
 from psq.origin import origin
 from psq.scenario import Scenario
 from psq.simulation.use_by import Shelf, best_by_simulation
-from psq.solution import solve
+from psq.solution import optimize, solve
 
 LEAST_SAVING = 0.01  # in per cent. A smaller one is not worth a word.
 

@@ -12,9 +12,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from psq.arrays import Array
-from psq.chains.finite import first_passage, stationary
-from psq.checks import shown
+from psq.chains.finite import first_passage, iterated_law
+from psq.checks import Array, shown
 from psq.model import OverloadError, Shop
 from psq.solver import Means
 
@@ -137,7 +136,7 @@ def _solve(shop: Shop, n: int, theta: float, queue: Queue | None) -> tuple[Means
     x, rates = chain(shop, n, theta, shop.room or shop.servers)
     busy = np.minimum(x.customers, shop.servers)
     if queue is None:
-        p = stationary(rates)
+        p = iterated_law(rates)
         Lq = p @ (x.customers - busy)
     else:
         # Skip the time above the top level: an arrival there comes back in a phase drawn from G.
@@ -147,7 +146,7 @@ def _solve(shop: Shop, n: int, theta: float, queue: Queue | None) -> tuple[Means
         first = len(busy) - size
         places = np.append(rates.row, start + first), np.append(rates.col, end + first)
         entries = np.append(rates.data, shop.lam * G[start, end])
-        p = stationary(scipy.sparse.coo_array((entries, places), shape=rates.shape))
+        p = iterated_law(scipy.sparse.coo_array((entries, places), shape=rates.shape))
         p[first:] = p[first:] @ N  # the top level now stands for all that are above it too
         p /= p.sum()
         Lq = p[first:] @ R @ N.sum(axis=1)

@@ -8,11 +8,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from psq.arrays import Array
+from psq.beyond.larger import every_capacity
+from psq.checks import Array
 from psq.economics import price
 from psq.model import Costs, Shop
 from psq.optimum import Optimum, cheapest
-from psq.solution import every_capacity
 
 MARGIN = 4  # capacities that are priced above the one expected
 RIVAL = 1.003  # a cell that costs less than this times the best may yet overtake it

@@ -13,8 +13,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from psq.arrays import Array
-from psq.checks import shown
+from psq.checks import Array, shown
 from psq.model import Shop
 from psq.solver import rate_matrices
 

@@ -89,6 +89,8 @@ def _environment(folder: Path) -> dict[str, str]:
     env |= {"LANG": "C", "LC_CTYPE": locale.setlocale(locale.LC_CTYPE), "PYTHONUTF8": "1"}
     if not os.access(os.path.expanduser("~"), os.W_OK):  # matplotlib would warn of it
         env.setdefault("MPLCONFIGDIR", str(folder / "matplotlib"))
+    if not sys.stderr.isatty():  # a progress bar would run together in a log
+        env["TQDM_DISABLE"] = "1"
     # Threads would split sums differently from one machine to the next.
     env |= {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
     return env | {"PYTHONPATH": os.pathsep.join(_module_path())}

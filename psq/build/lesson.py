@@ -18,7 +18,8 @@ Cell = dict[str, Any]
 _ORIGIN_CELL = """# Set-up: what the build noted of the scenario, which the advice refers to
 from psq.origin import Origin, set_origin
 
-set_origin({!r})"""
+built_for = {!r}
+set_origin(built_for)"""
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ import numpy as np
 
 import psq
 from psq import paper
-from psq.arrays import Array
 from psq.build import BuildError
+from psq.checks import Array
 from psq.economics import saving
 from psq.scenario import Scenario
 

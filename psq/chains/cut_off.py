@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from psq.arrays import Array
-from psq.chains.finite import Indices, ends, rates_among, settled_in
-from psq.chains.qbd import two_ends
+from psq.chains.finite import Indices, closed_classes, rates_among, stationary
+from psq.chains.qbd import two_closed_classes
 from psq.chains.steady_state import MovesSolution
 from psq.chains.walk import MAX_STATES, State, TooLargeError, Walk, at_level
+from psq.checks import Array
 from psq.model import OverloadError
 
 FIRST_CUT = 32
@@ -50,15 +50,15 @@ class _Cut:
     def law(self) -> Array:
         """Return the long-run law. If the cut still matters, return a law that shows it."""
         rates = rates_among(len(self.states), self.origins, self.targets, self.arrows.rates)
-        end, *others = ends(rates)
-        p = settled_in(rates, end)
+        end, *others = closed_classes(rates)
+        p = stationary(rates, end)
         if self.doubt(p) > NEGLIGIBLE:
             return p
         if others:
-            other = settled_in(rates, others[0])
+            other = stationary(rates, others[0])
             if self.doubt(other) > NEGLIGIBLE:
                 return other
-            raise two_ends(repr(self.states[end[0]]), repr(self.states[others[0][0]]))
+            raise two_closed_classes(repr(self.states[end[0]]), repr(self.states[others[0][0]]))
         if not np.isin(self.losing, end).all():
             on_the_way = self._on_the_way(end)
             if self.doubt(on_the_way) > NEGLIGIBLE:
@@ -69,7 +69,7 @@ class _Cut:
         """Return how the time before the end is spent. The chain might pass the cut instead."""
         targets = np.where(np.isin(self.targets, end), 0, self.targets)  # it starts again
         rates = rates_among(len(self.states), self.origins, targets, self.arrows.rates)
-        return settled_in(rates, ends(rates, from_start=True)[0])
+        return stationary(rates, closed_classes(rates, from_start=True)[0])
 
     def bands(self, p: Array, width: int) -> Array:
         """Return the probability of the top three bands of `width` levels, the highest first."""

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from psq.arrays import Array
+from psq.checks import Array
 
 SMALL = 100  # states. Up to here, dense arrays are quicker than setting up sparse ones.
 HAIR = 1 + 1e-12  # makes −Q invertible
@@ -49,7 +49,7 @@ def reaches(rates: NDArray[Any]) -> NDArray[np.bool_]:
     return np.asarray(paths > 0)
 
 
-def ends(rates: Rates, *, from_start: bool = False) -> list[Indices]:
+def closed_classes(rates: Rates, *, from_start: bool = False) -> list[Indices]:
     """Return the closed classes: the sets of states in which a chain can stay for ever.
 
     With `from_start`, leave out those that cannot be reached from state 0.
@@ -154,7 +154,7 @@ def _iterated(ahead: Callable[[Array], Array], out: Array, *, hasty: bool = Fals
     return None
 
 
-def stationary(rates: scipy.sparse.coo_array, factored: tuple[Any, Array] | None = None) -> Array:
+def iterated_law(rates: scipy.sparse.coo_array, factored: tuple[Any, Array] | None = None) -> Array:
     """Return the long-run law of a chain that starts in state 0, and has one end."""
     factors, out = factored or _factored(rates)
     p = _iterated(factors.solve, out)
@@ -198,7 +198,7 @@ def _by_elimination(rates: Rates) -> Array:
     return np.asarray(p / p.sum())
 
 
-def settled_in(rates: Rates, end: Indices) -> Array:
+def stationary(rates: Rates, end: Indices) -> Array:
     """Return the long-run law over all the states, of a chain that has come to one of its ends."""
     p = np.zeros(rates.shape[0])
     if len(end) == 1:
@@ -223,7 +223,7 @@ def cumulants(rates: scipy.sparse.coo_array, f: Array) -> tuple[Array, Array, Ar
     πh = 0, the last two are 2π(g·Dg) and 6π(g·D(g·Dg)).
     """
     factors, out = _factored(rates)
-    pi = stationary(rates, (factors, out))
+    pi = iterated_law(rates, (factors, out))
 
     def D(x: Array) -> Array:
         h = factors.solve(x - pi @ x, trans="T")

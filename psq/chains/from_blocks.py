@@ -1,16 +1,16 @@
 """Any quasi-birth-and-death (QBD) chain of the paper's form, from its six blocks (section 3)."""
 
+from collections import namedtuple
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from psq.arrays import Array
-from psq.blocks import Blocks
 from psq.chains.finite import Indices, reaches
 from psq.chains.qbd import ROUNDING, solve_levels, unstable
-from psq.checks import shown
+from psq.checks import Array, shown
 
+Blocks = namedtuple("Blocks", "B0 B1 B2 A0 A1 A2")
 _ROWS = (("B0", "B1"), ("A1", "A0", "A2"), ("A1", "A0", "B2"))  # of level 0, above 1, and level 1
 
 

@@ -10,8 +10,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from psq.arrays import Array
-from psq.chains.finite import Indices, ends, first_passage, inverse, rates_among, settled_in
+from psq.chains.finite import (
+    Indices,
+    closed_classes,
+    first_passage,
+    inverse,
+    rates_among,
+    stationary,
+)
+from psq.checks import Array
 from psq.model import OverloadError
 
 if TYPE_CHECKING:
@@ -50,14 +57,14 @@ def unstable(A0: Array, A1: Array, A2: Array) -> Iterator[Drift]:
     """Yield each set of phases in which the level does not drift down (Theorem 1)."""
     moves = A0 + A1 + A2
     np.fill_diagonal(moves, 0)
-    for phases in ends(moves):
-        pi = settled_in(moves, phases)
+    for phases in closed_classes(moves):
+        pi = stationary(moves, phases)
         up, down = (pi @ A0).sum(), (pi @ A2).sum()
         if up >= down * (1 - ROUNDING):
             yield Drift(phases, up, down)
 
 
-def two_ends(first: str, second: str) -> ValueError:
+def two_closed_classes(first: str, second: str) -> ValueError:
     """Return the refusal of a chain whose long run is decided by luck."""
     return ValueError(
         f"the chain has two separate ends: from {first} it never reaches {second}, nor the other "
@@ -67,10 +74,10 @@ def two_ends(first: str, second: str) -> ValueError:
 
 def _in_its_only_end(rates: Rates, name: Callable[[int], str]) -> Array:
     """Return the long-run law from state 0. Refuse a chain that can come to two ends."""
-    end, *others = ends(rates, from_start=True)
+    end, *others = closed_classes(rates, from_start=True)
     if others:
-        raise two_ends(name(end[0]), name(others[0][0]))
-    return settled_in(rates, end)
+        raise two_closed_classes(name(end[0]), name(others[0][0]))
+    return stationary(rates, end)
 
 
 def solve_levels(

@@ -5,11 +5,11 @@ from collections import defaultdict
 
 import numpy as np
 
-from psq.arrays import Array
 from psq.chains.cut_off import solve_cut_off
-from psq.chains.qbd import ROUNDING, solve_levels, two_ends, unstable
+from psq.chains.qbd import ROUNDING, solve_levels, two_closed_classes, unstable
 from psq.chains.steady_state import MovesSolution
 from psq.chains.walk import State, Walk, at_level
+from psq.checks import Array
 
 FAR = 100_000  # levels up, where a rule such as `customers < 30` has shown itself
 MAX_PHASES = 2_500  # the blocks are dense
@@ -118,7 +118,7 @@ def _require_stable(blocks: tuple[Array, Array, Array], phases: list[State]) -> 
     for drift in unstable(*blocks):
         state = phases[drift.phases[0]]
         if drift.up == drift.down == 0:  # the level stands still, wherever it is
-            raise two_ends(repr(state), repr(at_level(state[0] + 1, state)))
+            raise two_closed_classes(repr(state), repr(at_level(state[0] + 1, state)))
         raise drift.error(f"once it has come to {state!r}")
 
 

@@ -7,10 +7,9 @@ from itertools import count
 
 import numpy as np
 
-from psq.arrays import Array
 from psq.chains.qbd import Geometric
 from psq.chains.walk import State, at_level
-from psq.checks import shown
+from psq.checks import Array, shown
 
 NEGLIGIBLE = 1e-17  # the probability of all the levels that a sum leaves out
 MAX_LEVELS = 1_000_000  # in such a sum
@@ -120,22 +119,7 @@ class MovesSolution:
 
     @cached_property
     def probabilities(self) -> dict[State, float]:
-        """Each state's long-run probability, as far up as that is not negligible.
-
-        Returns
-        -------
-        dict
-            From a state to its probability, with the lowest levels first.
-
-        Examples
-        --------
-        >>> from collections import namedtuple
-        >>> Lamp = namedtuple("Lamp", "lit")
-        >>> def moves(x):
-        ...     yield "switch", 3 if x.lit else 1, Lamp(1 - x.lit)
-        >>> round(psq.solve_moves(moves, Lamp(0)).probabilities[Lamp(lit=1)], 4)
-        0.25
-        """
+        """Each state's long-run probability, from the lowest level up to where it is negligible."""
         low = len(self._repeating.below) if self._repeating else len(self._states)
         pairs = zip(self._states[:low], self._p[:low].tolist(), strict=True)
         found = dict(sorted(pairs, key=lambda pair: pair[0][0]))

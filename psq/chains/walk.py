@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psq.arrays import Array
 from psq.chains.finite import Indices
-from psq.checks import shown
+from psq.checks import Array, shown
 
 MAX_STATES = 200_000
 MAX_MOVES = 4_000_000

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from psq.arrays import Array
+from psq.checks import Array
 from psq.day.chain import Chain
 from psq.model import Costs
 

@@ -13,8 +13,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from psq.arrays import Array
 from psq.beyond import larger
+from psq.checks import Array
 from psq.day.inputs import DayInput
 from psq.economics import running_cost
 from psq.model import Costs

@@ -6,16 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psq.arrays import Array
-from psq.beyond.progress import report
-from psq.checks import whole
+from psq.chains.progress_bar import progress_bar
+from psq.checks import Array, whole
 from psq.day.chain import Chain
 from psq.day.inputs import DayInput, check_plan, day_input
 from psq.economics import fridge_price, running_cost, running_terms
 from psq.model import Costs, Shop
 
 MAX_SOLVE_WORK = 2e10  # states times steps: a minute or two
-LONG_PASS = 2e9  # work from which progress is shown
 
 
 class Course(NamedTuple):
@@ -217,11 +215,9 @@ def solve(
     rates = np.array([x.customers, x.shelf, shop.beta * finishing, full, ~full])
     p = chain.opening
     gathered = np.empty((len(targets), len(rates)))
-    for k, target in enumerate(targets):
+    for k, target in enumerate(progress_bar("Solving the day", targets)):
         p, stay = chain.forward(p, day.arrivals[k], target)
         gathered[k] = rates @ stay
-        if day.size(chain.n).work >= LONG_PASS:
-            report(f"Solving the day: period {k + 1} of {len(targets)}", last=k + 1 == len(targets))
 
     # After closing, three of those go on gathering, and a fourth total is the last stock.
     late = p @ chain.after_closing(

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psq.arrays import Array
-from psq.checks import MAX_N, instance, is_list, number, shown, whole
+from psq.checks import MAX_N, Array, instance, is_list, number, shown, whole
 from psq.model import Shop
 
 MAX_PERIODS = 10_000

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from psq.beyond.progress import report
+from psq.chains.progress_bar import progress_bar
 from psq.day.chain import Chain
 from psq.day.inputs import DayInput
-from psq.day.search import LONG_SEARCH, Plan, useful_stock
+from psq.day.search import Plan, useful_stock
 from psq.day.simulation import Days, simulate_checked
 from psq.day.trials import Trials
 from psq.day.tuning import best_by_trial
@@ -73,20 +73,17 @@ def exact_rules(day: DayInput, costs: Costs, best: Plan) -> Rules:
     """Return the best simple rules beside `best`, by local searches from the size of its fridge."""
     top = max(best.plan)
     most = min(best.n_max, useful_stock(day))
-    long = day.size(top).work >= LONG_SEARCH / 2
     tried = {0: _stopping(day, costs, 0)}
 
     def rules(n: int) -> list[Choice]:
         if n not in tried:
-            if long:
-                report(f"Pricing simpler rules: n = {n:<4}")
+            bar.update()
             tried[n] = _stopping(day, costs, n)
         return tried[n]
 
-    descend(lambda n: rules(n)[-1].cost, top, most)
-    descend(lambda n: _cheapest(*rules(n)).cost, top, most)
-    if long:
-        report("Pricing simpler rules: done    ", last=True)
+    with progress_bar("Pricing simpler rules") as bar:
+        descend(lambda n: rules(n)[-1].cost, top, most)
+        descend(lambda n: _cheapest(*rules(n)).cost, top, most)
     single = _cheapest(*(found[-1] for found in tried.values()))
     stop = _cheapest(*(choice for found in tried.values() for choice in found))
     return Rules(tried[0][-1], single, stop, _cheapest(Choice(best.plan, best.cost), stop))
@@ -103,11 +100,7 @@ def simulated_rules(
     best, n, cut_short = best_by_trial(trials, n_max)
     plans = (0,) * len(best), (n,) * len(best), best
     days = max(BATCHES, round(TO_REPORT / trials.day_events))
-    runs: dict[tuple[int, ...], Days] = {}
-    for plan in dict.fromkeys(plans):
-        report(f"Pricing the plan and simpler rules afresh: {len(runs) + 1} of {len({*plans})}")
-        runs[plan] = simulate_checked(day, plan, times, days, seed)
-    report("Pricing the plan and simpler rules afresh: done  ", last=True)
+    runs = {plan: simulate_checked(day, plan, times, days, seed) for plan in dict.fromkeys(plans)}
     found = {plan: run.cost(costs) for plan, run in runs.items()}
     no_shelf, single, tuned = (Choice(p, found[p].mean, found[p].low, found[p].high) for p in plans)
     return Rules(no_shelf, single, None, tuned, cut_short), runs[best], runs[plans[0]]

@@ -10,9 +10,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from psq.arrays import Array
-from psq.beyond.progress import report
-from psq.checks import MAX_N, instance, whole
+from psq.chains.progress_bar import progress_bar
+from psq.checks import MAX_N, Array, instance, whole
 from psq.day.bound import best_rule
 from psq.day.chain import Chain
 from psq.day.inputs import DayInput, day_input
@@ -22,7 +21,6 @@ from psq.optimum import TIE
 
 MARGIN = 1e-5  # the share by which the bound is lowered, to cover the error of its steps
 MAX_SEARCH_WORK = 2e9  # states times steps, in one pass of the hundred or so that a search takes
-LONG_SEARCH = 1e8  # work from which progress is shown
 HEADROOM = 8  # places above a plan's highest target, up to which one sweep may raise it
 LEAST_N_MAX = 10  # a day on which a fridge of this size is too much work is refused
 
@@ -199,13 +197,6 @@ class _Sizes:
         if cost < self.cost * (1 - TIE) or lower_on_a_tie:
             self.cost, self.plan = cost, plan
 
-    def report(self, *, last: bool = False) -> None:
-        """Show progress, if the search is a long one."""
-        if self.day.size(self.most).work >= LONG_SEARCH:
-            known = f"the least cost is between {self.rule_floor.min():.6g} and {self.cost:.6g}"
-            text = f"Planning the day: {len(self.rules)} fridge sizes tried, {known}"
-            report(f"{text:90}", last=last)
-
 
 def optimize(
     shop: Shop,
@@ -256,10 +247,10 @@ def optimize(
     instance("costs", costs, Costs)
     n_max = _limit(day, n_max)
     sizes = _Sizes(day, costs, n_max)
-    while sizes.unsettled().any():
-        sizes.report()
-        sizes.step()
-    sizes.report(last=True)
+    with progress_bar("Trying sizes of fridge") as bar:
+        while sizes.unsettled().any():
+            sizes.step()
+            bar.update()
 
     bound = float(sizes.rule_floor.min() * (1 - MARGIN))
     up_to = n_max if n_max < sizes.worth_trying else None

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psq.arrays import Array
-from psq.checks import MAX_N, whole
+from psq.checks import MAX_N, Array, whole
 from psq.day.inputs import DayInput, check_plan, day_input
 from psq.economics import total_cost
 from psq.model import Costs, Shop
@@ -240,7 +239,6 @@ def simulate_checked(
 ) -> Days:
     """Return the estimates for input that is already checked."""
     draws = Draws(day.shop, times, seed)
-    each = day_events(day, max(plan), times)
 
     def played(sizes: list[int]) -> Iterator[list[float]]:
         return (_totals(day, play(day, plan, draws, size)) for size in sizes)
@@ -248,7 +246,7 @@ def simulate_checked(
     # The stretches must not depend on the plan, or two plans would meet different customers.
     held = day_events(day, MAX_N, times) + 1
     batches = [(days + batch) // BATCHES for batch in range(BATCHES)]
-    totals = batch_totals(played, batches, held, each * days, f"{days:,} days")
+    totals = batch_totals(played, batches, held, f"{days:,} days")
 
     arrived, lost, late, stayed, stocked, used, spoiled, left_over = totals[:, :8].T
     if not arrived.any():

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from psq.arrays import Array
-from psq.checks import MAX_N
+from psq.checks import MAX_N, Array
 from psq.day.inputs import DayInput
 from psq.day.simulation import changes, clock_ticks, day_events, play
 from psq.economics import running_cost, total_cost

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psq.beyond.progress import report
+from psq.chains.progress_bar import progress_bar
 from psq.day.trials import SLIGHT, Targets, Trials, customers_ahead
 from psq.simulation.descent import cheapest_by_doubling
 
@@ -79,6 +79,7 @@ class Search:
         self.trials = trials
         self.edges = trials.edges
         self.n_max = n_max
+        self.bar = progress_bar("Planning the day", total=100)
         self.best: Targets = (0,) * (len(self.edges) - 1)
         self.stage = ONE_N
         self.rise = 0.0  # what the last plan that was offered would add, as a share
@@ -90,11 +91,6 @@ class Search:
         """Whether the present stage has used its part of the budget."""
         return self.trials.work > self.stage.until * BUDGET
 
-    @property
-    def percent(self) -> int:
-        """How much of the budget has gone. A simple day is done before it is all spent."""
-        return min(int(100 * self.trials.work / BUDGET), 99)
-
     def offer(self, targets: Iterable[float], allowed: float = -GAIN) -> bool:
         """Take a plan if its cost rises by no more than `allowed`, and say whether it was taken."""
         new = tuple(min(max(round(target), 0), self.n_max) for target in targets)
@@ -102,10 +98,8 @@ class Search:
         if new != self.best and self.spent:
             self.cut_short = True
         elif new != self.best:
-            before = self.percent
             self.rise = self.trials.rise(new, self.best, allowed, self.stage.events)
-            if self.percent > before:
-                report(f"Planning the day by simulation: {self.percent}%")
+            self.bar.update(min(int(100 * self.trials.work / BUDGET), 100) - self.bar.n)
         if self.rise <= allowed:
             self.best = new
         return self.rise <= allowed
@@ -248,5 +242,5 @@ def best_by_trial(trials: Trials, n_max: int) -> tuple[tuple[int, ...], int, boo
     search.simplify()
     search.stage = TRIM
     search.cap(TRIM.step)
-    report("Planning the day by simulation: done", last=True)
+    search.bar.close()
     return trials.plan(search.best), single, search.cut_short

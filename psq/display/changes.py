@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from psq.origin import origin
-from psq.scenario import Scenario
 from psq.spelling import as_numbers
+from psq.spelling.parameters import DEFAULTS
 
 
 def _typed(value: object) -> str:
@@ -20,13 +19,12 @@ def note_changes(values: Mapping[str, Any], names: str, /, **own: object) -> Non
     `values` holds the notebook's variables. `names` lists, with spaces between them, the
     parameters whose defaults are the paper's, and `own` gives the others with their defaults.
     """
-    paper = Scenario().inputs
-    defaults = {name: paper[name] for name in names.split()} | own
+    defaults = {name: DEFAULTS[name] for name in names.split()} | own
     now, then = [], []
     for name, default in defaults.items():
         value, usual = (_typed(*as_numbers(**{name: x})) for x in (values[name], default))
         if value != usual:
             now.append(f"{name} = {value}")
             then.append(f"{name} = {usual}")
-    if now and origin() is None:
+    if now and not values.get("built_for"):
         print(f"This run has {', '.join(now)}. The text describes the defaults: {', '.join(then)}.")

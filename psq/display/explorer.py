@@ -13,10 +13,11 @@ from psq.display import web
 from psq.display.figures import show
 from psq.display.labels import axis_label
 from psq.display.still import LEVELS, MAX_EXPLORED_N, described, draw, in_words, snapshot
+from psq.economics import PAPER_GRID
 from psq.model import LEAST_SLACK, Costs, Shop, require_papers_model
-from psq.optimum import TIE, Optimum, optimize
-from psq.scenario import GRID_KEYS, Scenario, read_costs, read_shop
-from psq.spelling import parse_value
+from psq.optimum import TIE, Optimum
+from psq.solution import optimize
+from psq.spelling import parse_value, read_costs, read_shop
 
 # Each slider's low end, high end and step.
 GROUPS: dict[str, dict[str, tuple[float, float, float]]] = {
@@ -46,7 +47,6 @@ def _settings(shop: Shop, costs: Costs, n: object, theta: object) -> dict[str, A
 
 
 PAPER = _settings(Shop(), Costs(), 5, 0.25)
-PAPER_GRID = {key: getattr(Scenario, key) for key in GRID_KEYS}
 SETUP = {
     "groups": {
         title: [web.control(name, *ends, n_max=MAX_EXPLORED_N) for name, ends in group.items()]
@@ -54,7 +54,7 @@ SETUP = {
     },
     "paper": PAPER,
     "grid": PAPER_GRID,
-    "labels": {name: axis_label(name) for name in [*RANGES, *GRID_KEYS]},
+    "labels": {name: axis_label(name) for name in [*RANGES, *PAPER_GRID]},
     "limits": {"n": MAX_EXPLORED_N, "levels": LEVELS, "slack": LEAST_SLACK, "tie": TIE},
 }
 SCRIPT = web.joined(*web.PARTS, "explorer.js")

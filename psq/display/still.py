@@ -8,13 +8,13 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from psq.arrays import Array
+from psq.checks import Array
 from psq.display.figures import BLUE, GREEN, GREY, ORANGE
 from psq.display.labels import axis_label
-from psq.economics import cost_parts, cost_table
+from psq.economics import cost_parts
 from psq.model import Costs, Shop
-from psq.optimum import Optimum, optimize
-from psq.solution import Solution, solve
+from psq.optimum import Optimum
+from psq.solution import Solution, cost_table, optimize, solve
 
 MAX_EXPLORED_N = 200  # keeps a redraw in the page quick
 LEVELS = 16  # how many queue lengths the heat map shows

@@ -4,7 +4,7 @@ import html
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 
-from psq.arrays import Array
+from psq.checks import Array
 from psq.display import latex
 
 Cell = tuple[int, int]

@@ -16,7 +16,7 @@ from matplotlib.patches import Circle, FancyArrowPatch, Patch, Rectangle
 from matplotlib.text import Annotation
 from matplotlib.ticker import FixedLocator
 
-from psq.arrays import Array
+from psq.checks import Array
 
 UNREAD = "(not written out)"
 LONGEST = 20_000  # values in one series. A photograph's would take a minute, and 200 MB.

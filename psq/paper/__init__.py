@@ -5,7 +5,7 @@ from importlib.resources import files
 import numpy as np
 from numpy.typing import NDArray
 
-from psq.arrays import Array
+from psq.checks import Array
 from psq.model import Shop
 
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import null_space
 
-from psq.arrays import Array
 from psq.beyond.larger import level_blocks
-from psq.economics import cost_table, saving
+from psq.checks import Array
+from psq.economics import saving
 from psq.model import Costs, Shop
 from psq.paper.shapes import has_shape
+from psq.solution import cost_table
 
 TOP_N = 12  # well past every optimum, and quicker than Table 1's 20
 

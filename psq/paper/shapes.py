@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import ArrayLike
 
-from psq.arrays import Array
+from psq.checks import Array
 
 
 def steps(values: ArrayLike) -> str:

@@ -5,17 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from psq.checks import MAX_N, number, shown, whole
+from psq.checks import MAX_N, number, shown
+from psq.economics import PAPER_GRID
 from psq.model import Costs, OverloadError, Shop
 from psq.planning import needs_simulation, spoilage_rate
 from psq.solution import check_capacity
-from psq.spelling import as_numbers, parse_value
-from psq.spelling.money import require_one_currency
+from psq.spelling import as_numbers, pick, read_costs, read_shop
+from psq.spelling.parameters import DEFAULTS
 
 MAX_COLUMNS, MAX_SHOWN_CELLS = 201, 50_000  # a notebook shows its table whole
-SHOP_KEYS = tuple(vars(Shop()))
-COST_KEYS = tuple(vars(Costs()))
-GRID_KEYS = ("n_max", "theta_max", "theta_step")
 
 
 @dataclass(frozen=True)
@@ -24,14 +22,14 @@ class Scenario:
 
     shop: Shop = Shop()  # noqa: RUF009 (it is frozen)
     costs: Costs = Costs()  # noqa: RUF009
-    n_max: int = 20
-    theta_max: float = 0.5
-    theta_step: float = 0.05
+    n_max: int = DEFAULTS["n_max"]
+    theta_max: float = DEFAULTS["theta_max"]
+    theta_step: float = DEFAULTS["theta_step"]
     theta: float | None = None  # the spoilage rate of the fridge that the shop already has
     shelf_life: float | None = None  # or the hours after which a PS is thrown away
     arrivals: Sequence[float] | None = None  # the mean number of customers in each period
-    period: float = 1.0  # in hours
-    starts: str = "08:00"
+    period: float = DEFAULTS["period"]  # in hours
+    starts: str = DEFAULTS["starts"]
     fridge_size: int | None = None  # the most PSs that the shop's fridge holds
 
     def __post_init__(self) -> None:
@@ -113,7 +111,7 @@ class Scenario:
     @property
     def parameters(self) -> dict[str, Any]:
         """The keys that decide the tables, with their values."""
-        grid = {key: getattr(self, key) for key in GRID_KEYS}
+        grid = {key: getattr(self, key) for key in PAPER_GRID}
         return asdict(self.shop) | asdict(self.costs) | grid
 
     @property
@@ -124,27 +122,11 @@ class Scenario:
 
 
 OWN_KEYS = tuple(key.name for key in fields(Scenario) if key.name not in ("shop", "costs"))
-ALL_KEYS = SHOP_KEYS + COST_KEYS + OWN_KEYS
+ALL_KEYS = (*vars(Shop()), *vars(Costs()), *OWN_KEYS)
 
 
 def _needs_arrivals(key: str) -> ValueError:
     return ValueError(f"{key} describes a day, so it needs arrivals: give them, or leave it out")
-
-
-def _pick(parameters: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
-    """Return those of the keys that are there. papermill hands over 0,25 or 1/4 as text."""
-    return {key: parse_value(key, parameters[key]) for key in keys if key in parameters}
-
-
-def read_shop(parameters: Mapping[str, Any]) -> Shop:
-    """Return the shop that the parameters describe. One left out keeps the paper's value."""
-    return Shop(**_pick(parameters, SHOP_KEYS))
-
-
-def read_costs(parameters: Mapping[str, Any]) -> Costs:
-    """Return the costs, likewise."""
-    require_one_currency({key: parameters.get(key) for key in COST_KEYS})
-    return Costs(**_pick(parameters, COST_KEYS))
 
 
 def read_inputs(inputs: Mapping[str, Any]) -> Scenario:
@@ -152,7 +134,7 @@ def read_inputs(inputs: Mapping[str, Any]) -> Scenario:
 
     For a day, lam defaults to the mean rate over the periods that have customers.
     """
-    given = _pick(inputs, OWN_KEYS)
+    given = pick(inputs, OWN_KEYS)
     for key in ("period", "starts"):
         if key in given and "arrivals" not in given:
             raise _needs_arrivals(key)

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from psq.arrays import Array
-from psq.checks import is_list, number, refuse_time_span, shown
+from psq.checks import Array, is_list, number, shown
 from psq.model import LEAST_SLACK, OverloadError, Shop
 
 TIMES = ("arrival", "prepare", "finish", "stage1", "stage2", "shelf_life")
@@ -107,7 +106,6 @@ def _given(key: str, value: Any) -> Duration:
         return _law(name, key, value)
     if is_list(value, sets=True) and isinstance(value, Sized):
         return _measured(name, value)
-    refuse_time_span(name, value)
     try:
         return _fixed(number(name, value, positive=key == "arrival"))
     except TypeError:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psq.arrays import Array
+from psq.checks import Array
 from psq.model import Shop
 from psq.simulation.counter import Counter, Customer, Log
 from psq.simulation.durations import TIMES, Duration

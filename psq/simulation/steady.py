@@ -11,9 +11,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from psq.arrays import Array
-from psq.beyond.progress import report
-from psq.checks import MAX_N, instance, whole
+from psq.chains.progress_bar import progress_bar
+from psq.checks import MAX_N, Array, instance, whole
 from psq.economics import total_cost
 from psq.model import Costs, Shop
 from psq.simulation.durations import Duration, load, shop_times, warn_of_unused_theta
@@ -22,7 +21,6 @@ from psq.simulation.run_length import enough_by_measure, memory
 
 BATCHES, WARM_UP = 20, 2  # the warm-up is two more batches, thrown away
 MAX_EVENTS = 2_000_000_000  # customers and PSs: about half an hour
-LONG_RUN = 3_000_000  # events from which progress is shown: a couple of seconds
 _STRETCH = 50_000  # events held in memory at once
 
 
@@ -92,23 +90,19 @@ def batch_totals(
     play: Callable[[list[int]], Iterable[ArrayLike]],
     batches: list[int],
     held: float,
-    events: float,
     what: str,
 ) -> Array:
     """Return a row of totals for each batch of so many customers, or days.
 
     A batch is cut into stretches that fit in memory, where each customer or day takes `held`
-    events. `play` takes their sizes and yields their totals. A run of many `events` shows progress.
+    events. `play` takes their sizes and yields their totals.
     """
     most = max(1, int(_STRETCH / held))
     plan = [(b, min(most, n - done)) for b, n in enumerate(batches) for done in range(0, n, most)]
     totals: list[ArrayLike] = [0.0] * len(batches)
-    for k, found in enumerate(play([size for _, size in plan])):
-        batch = plan[k][0]
-        percent = 100 * (k + 1) // len(plan)
+    played = play([size for _, size in plan])
+    for (batch, _), found in zip(progress_bar(f"Simulating {what}", plan), played, strict=True):
         totals[batch] = np.add(totals[batch], found)
-        if events >= LONG_RUN and percent > 100 * k // len(plan):
-            report(f"Simulating {what}: {percent}%", last=percent == 100)
     return np.array(totals)
 
 
@@ -290,7 +284,6 @@ def simulate_checked(
         lambda sizes: map(_totals, history(n, times, seed, sizes, shop)),
         [(customers + batch % BATCHES) // BATCHES for batch in range(WARM_UP + BATCHES)],
         held=each,
-        events=each * customers,
         what=f"{customers:,} customers",
     )
     arrived, lost, time, stayed, stocked, used, spoiled = totals[WARM_UP:].T

@@ -2,8 +2,10 @@
 
 import re
 import warnings
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+from psq.model import Costs, Shop
 from psq.spelling.day import Counts, read_arrivals, read_clock
 from psq.spelling.money import require_one_currency
 from psq.spelling.numbers import DoubtfulError, unquoted
@@ -66,3 +68,19 @@ def as_numbers(**named: object) -> tuple[Any, ...]:
         if isinstance(value, Counts) and value.warning and not isinstance(given, Counts):
             warnings.warn(value.warning, stacklevel=2)
     return values
+
+
+def pick(values: Mapping[str, Any], keys: Iterable[str]) -> dict[str, Any]:
+    """Return those of the keys that are among the values, each read as `as_numbers` does."""
+    given = {key: values[key] for key in keys if key in values}
+    return dict(zip(given, as_numbers(**given), strict=True))
+
+
+def read_shop(values: Mapping[str, Any]) -> Shop:
+    """Return the shop that the values describe. A rate that is left out keeps the paper's value."""
+    return Shop(**pick(values, vars(Shop())))
+
+
+def read_costs(values: Mapping[str, Any]) -> Costs:
+    """Return the costs, likewise."""
+    return Costs(**pick(values, vars(Costs())))

@@ -7,6 +7,8 @@ import math
 from typing import Any, NamedTuple
 
 from psq.checks import MAX_N, number, whole
+from psq.economics import PAPER_GRID
+from psq.model import Costs, Shop
 
 
 class Kind(NamedTuple):
@@ -105,6 +107,11 @@ PARAMETERS = {
     "days": Parameter("Days in a run", "", "", COUNT, positive=True, whole=True),
     "seed": Parameter("Random seed", "", "", COUNT, whole=True),
 }
+
+# Every key of a scenario, with its value in the paper's example. That has no fridge, and no day.
+DEFAULTS: dict[str, Any] = vars(Shop()) | vars(Costs()) | PAPER_GRID
+DEFAULTS |= {"theta": None, "shelf_life": None, "arrivals": None, "period": 1.0, "starts": "08:00"}
+DEFAULTS |= {"fridge_size": None}
 
 
 def parameter(name: str) -> Parameter:

@@ -1,7 +1,4 @@
-"""The best choice in a model of your own. Notebook 12 and its copies import `Study` alone.
-
-Those copies can never be mended. So all that they use of a `Study`, and of what it returns, stays.
-"""
+"""The best choice in a model of your own. Lesson 12 and its copies start from `Study`."""
 
 from psq.study.study import Study
 

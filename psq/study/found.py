@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psq.arrays import Array
+from psq.checks import Array
 from psq.study import sheets
 from psq.study.decision import Decision, in_words
 

@@ -1,13 +1,10 @@
 """A study's tables. Each is shown as text, and saved with its numbers in full."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from psq.display.files import Folder, save_csv, save_latex
 from psq.display.tables import Table
-
-if TYPE_CHECKING:
-    from psq.study.found import Found, Sweep
 
 
 class Sheet(Table):
@@ -28,7 +25,7 @@ class Sheet(Table):
         save_latex(folder, name, self)
 
 
-def table1(found: "Found") -> Sheet:
+def table1(found: Any) -> Sheet:
     """Return every cell of the first two decisions."""
     first, second = found.first, found.second
     header = [first.symbol, found.label]
@@ -50,7 +47,7 @@ def table1(found: "Found") -> Sheet:
     )
 
 
-def table2(found: "Found") -> Sheet | None:
+def table2(found: Any) -> Sheet | None:
     """Return how much better the optimum is than each column's best, if there are columns."""
     second = found.second
     if not second or len(second.values) == 1:
@@ -69,7 +66,7 @@ def table2(found: "Found") -> Sheet | None:
     )
 
 
-def fig3(found: "Found") -> Sheet | None:
+def fig3(found: Any) -> Sheet | None:
     """Return each column's best row and its gain over 0, if there are rows and columns."""
     first, second = found.first, found.second
     if not second or 1 in found.table.shape:
@@ -88,7 +85,7 @@ def fig3(found: "Found") -> Sheet | None:
     return Sheet(numbers, [second.label, f"Best {first.symbol}", words], rows)
 
 
-def fig5(sweep: "Sweep") -> Sheet:
+def fig5(sweep: Any) -> Sheet:
     """Return the optimum at each value of a parameter."""
     along, found = sweep.parameter, sweep.found
     names = [along.name, *(x.name for x in found.decisions), found.header, "on_edge"]

@@ -1,7 +1,6 @@
 """A model, an objective and the decisions to make: pricing every cell, and checking the model."""
 
 import math
-import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -13,9 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psq.arrays import Array
-from psq.beyond.progress import report
 from psq.chains.from_moves import solve_moves
+from psq.chains.progress_bar import progress_bar
 from psq.chains.steady_state import MovesSolution
 from psq.chains.walk import Move, State, Walk
 from psq.checks import shown
@@ -26,7 +24,6 @@ from psq.study.found import Found, Sweep
 from psq.study.unprefixed import refuse_unprefixed
 
 GOALS = {"minimise": False, "minimize": False, "maximise": True, "maximize": True}
-PATIENCE = 10  # seconds, after which a search reports its progress
 MAX_DRAWN = 1_000  # states. A case with more cannot be drawn, so their search stops.
 
 
@@ -64,13 +61,6 @@ def _naming(cell: Mapping[str, Any], part: str) -> Iterator[None]:
     except Exception as error:
         why = " ".join([f"{type(error).__name__}: {error}", *getattr(error, "__notes__", [])])
         raise ValueError(f"at {in_words(cell)}, {part} failed with {why}") from error
-
-
-def _report(done: int, objectives: Array) -> None:
-    words = f"Priced {done} of {objectives.size} cells."
-    if unstable := np.isinf(objectives).sum():
-        words += f" Unstable: {unstable}. `allowed` can leave those out."
-    report(words, last=done == objectives.size)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -204,13 +194,10 @@ class Study:
         axes = self._axes()
         cells = product(*(axis.values for axis in axes))
         objectives = np.full([len(axis.values) for axis in axes], np.nan)
-        slow_from = time.monotonic() + PATIENCE
-        for place, values in enumerate(cells):
+        for place, values in enumerate(progress_bar("Pricing", cells, objectives.size)):
             cell = dict(zip(self.decisions, values, strict=True))
             if self._is_allowed(cell):
                 objectives.flat[place] = self._price(cell)
-            if time.monotonic() > slow_from:
-                _report(place + 1, objectives)
         if np.isnan(objectives).all():
             raise ValueError("`allowed` is true of no cell. Does it lack a `return`?")
         if not np.isfinite(objectives).any():

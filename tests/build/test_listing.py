@@ -132,12 +132,9 @@ def test_a_line_that_was_appended_in_another_encoding_is_named(tmp_path, encodin
         listing.read(tmp_path / "lessons.yml")
 
 
-@pytest.mark.parametrize("is_from_a_release", [False, True])
-def test_what_a_reader_adds_to_the_builds_cell_stays(ready, tmp_path, is_from_a_release):
+def test_what_a_reader_adds_to_the_builds_cell_stays(ready, tmp_path):
     stored = nbformat.reads(ready("{lam: 9, eps: 2, plot: no}").text, 4)
     cell = stored.cells[1]
-    if is_from_a_release:
-        cell.metadata = nbformat.NotebookNode(tags=["listed-values"])
     comment, lam, eps, plot = cell.source.splitlines()
     cell.source = "\n".join([comment, lam, "mu = 2 * lam", "mine = 5", "eps = 3  # my guess"])
     stored.cells[2:2] = [new_code_cell(f"{eps}\nsplit = mu", metadata=cell.metadata)]
@@ -155,7 +152,7 @@ def test_what_a_reader_adds_to_the_builds_cell_stays(ready, tmp_path, is_from_a_
         20,
     ]
     assert any("`eps = 3  # my guess` in mine.ipynb is set aside" in x for x in lesson.warnings)
-    assert len(lesson.warnings) == (3 if is_from_a_release else 1)
+    assert len(lesson.warnings) == 1
     nbformat.validate(nbformat.reads(lesson.text, 4))
     (tmp_path / "mine.ipynb").write_text(lesson.text)  # as a refresh stores it
     assert ready("{lam: 10, eps: 2}").text == lesson.text

@@ -147,7 +147,7 @@ def test_an_editable_install_names_its_folder_in_ascii(project, tmp_path):
     subprocess.run([sys.executable, "-Ic", added], check=True)
 
 
-def test_a_finding_is_known_by_its_tag_or_in_a_released_lesson_by_its_words(tmp_path):
+def test_a_finding_is_known_by_its_tag(tmp_path):
     def kept(*cells):
         nbformat.write(notebook("lam = 8", *cells), tmp_path / "03.ipynb")
         ready = lesson.read(tmp_path / "03.ipynb", {}, Scenario(psq.Shop(lam=6)))
@@ -156,7 +156,6 @@ def test_a_finding_is_known_by_its_tag_or_in_a_released_lesson_by_its_words(tmp_
     worded = new_markdown_cell("In the paper's shop, as in any, a queue is never negative.")
     tagged = new_markdown_cell("The best shelf holds 5.", metadata={"tags": ["finding"]})
     assert kept(worded, tagged) == [worded.source]
-    assert kept(worded) == []
 
 
 @pytest.mark.parametrize(

@@ -236,7 +236,7 @@ def test_our_own_tests_pass_with_it_listed(project):
         "project",
         "layout",
     ]
-    run("pytest", "-q", "-m", "not replay", *(f"tests/test_{name}.py" for name in names))
+    run("pytest", "-q", "-m", "not replay", *(f"tests/notebooks/test_{name}.py" for name in names))
     ours = run("tests.ours").split()
     assert "psq/display/tables.py" in ours
     assert not [name for name in ours if re.search(r"mycost|mine|/\.", name)]

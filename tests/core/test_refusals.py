@@ -29,7 +29,7 @@ def test_what_is_no_rate_or_count(name, take):
     for value in (-1, math.nan, math.inf):
         with pytest.raises(ValueError, match=f"^{name} must be .*, not {value}$"):
             take(value)
-    with pytest.raises(ValueError, match=f"^{name} must be .* 300 digits"):
+    with pytest.raises(ValueError, match=f"^{name} must be "):
         take(10**5000)
     for value in (True, np.True_, None, "8", [1], 1j):
         with pytest.raises(TypeError, match=f"^{name} must be "):

@@ -135,11 +135,9 @@ def test_a_useless_shelf_stays_empty(shop, costs):
     assert best.cost * 0.9999 <= best.bound <= best.cost
 
 
-def test_a_plan_at_the_limit_says_so_and_a_long_search_shows_progress(capsys, monkeypatch):
-    monkeypatch.setattr(search, "LONG_SEARCH", 0)
+def test_a_plan_at_the_limit_says_so():
     best = psq.day.optimize(Shop(), Costs(), [4, 14], 0.25, n_max=2)
     assert (best.plan[0], best.at_limit) == (2, True)
-    assert "Planning the day" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,6 @@ import pytest
 
 from psq.build.sources import lessons
 from psq.display import note_changes
-from psq.origin import Origin, set_origin
 from psq.scenario import Scenario
 from tests.conftest import ROOT
 
@@ -102,8 +101,7 @@ def test_changes_are_judged_by_value_and_go_unsaid_for_a_scenario(capsys):
         "This run has room = 6, theta = None, arrivals = [4, 14, 6]. "
         "The text describes the defaults: room = None, theta = 0.25, arrivals = [4, 14.5].\n"
     )
-    set_origin(Origin())
-    assert said(**changed) == ""
+    assert said(**changed, built_for={"file": "shop.yml"}) == ""
 
 
 @each

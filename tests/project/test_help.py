@@ -12,12 +12,6 @@ import pytest
 import psq
 
 
-def function_of(item):
-    if isinstance(item, property):
-        return item.fget
-    return item.func if isinstance(item, cached_property) else item
-
-
 def classes_in(hint):
     if inspect.isclass(hint) and hint.__module__.startswith("psq."):
         yield hint
@@ -30,9 +24,13 @@ def reached_from(item):
     if inspect.ismodule(item):
         yield from (getattr(item, name) for name in item.__all__)
         return
-    if inspect.isclass(item):
-        members = (function_of(x) for name, x in vars(item).items() if not name.startswith("_"))
-        yield from filter(inspect.isfunction, members)
+    members = vars(item).items() if inspect.isclass(item) else []
+    for member in (member for name, member in members if not name.startswith("_")):
+        if inspect.isfunction(member):
+            yield member
+        elif isinstance(member, property | cached_property):  # one line will do for these
+            assert member.__doc__
+            yield from reached_from(getattr(member, "fget", None) or member.func)
     for name, hint in typing.get_type_hints(item).items():
         if not name.startswith("_"):
             yield from classes_in(hint)
@@ -58,7 +56,7 @@ def described(item, *headings):
 
 def test_the_search_for_public_names_reaches_results_of_results():
     names = {item.__qualname__ for item in PUBLIC if not inspect.ismodule(item)}
-    assert names >= {"Shop.load", "Solution.sojourn", "Sojourn.ppf", "Estimate", "Course", "Plan"}
+    assert names >= {"Solution.level", "Sojourn.ppf", "Estimate", "Course", "Plan"}
 
 
 @pytest.mark.parametrize("item", PUBLIC, ids=label)

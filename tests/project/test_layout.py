@@ -1,66 +1,69 @@
-"""The paper's core stands alone, and one table says what each parameter is."""
+"""What may import what. The core stands alone, and no import leads round in a circle."""
 
-import os
+import ast
 import re
+from graphlib import TopologicalSorter
 
-import pytest
-
-from psq.display import axis_label
-from psq.scenario import ALL_KEYS
-from psq.spelling import as_numbers
-from psq.spelling.parameters import PARAMETERS
 from tests.conftest import ROOT
-from tests.ours import files, mapped, reached_from
+from tests.ours import files
 
-CORE = [
-    "model",
-    "solver",
-    "solution",
-    "economics",
-    "optimum",
-    "blocks",
-    "sensitivity",
-    "qbd",
-    "moves",
-]
-
-
-@pytest.mark.parametrize("module", [*CORE, "paper.footnote", "paper.shapes"])
-def test_the_core_needs_no_advice_day_display_or_build(module):
-    outer = r"psq\.(advice|day|planning|display|build)\b"
-    assert [name for name in reached_from(f"psq.{module}") if re.match(outer, name)] == []
-
-
-def test_that_search_would_find_them():
-    assert "psq.day.chain" in reached_from("psq.advice.steady")
-
-
-def test_each_key_of_a_scenario_has_a_row():
-    assert set(ALL_KEYS) <= PARAMETERS.keys()
-
-
-def test_a_lessons_own_parameters_keep_their_units():
-    assert as_numbers(wage="£0.25 per min", promise_minutes="1 h 30 min") == (15, 90)
-    assert as_numbers(wage="12", promise_minutes="90 s") == (12, 1.5)
-    assert axis_label("wage") == "A second server's wage (per hour)"
-    assert axis_label("promise_minutes") == "Promised time (minutes)"
-    for name, misfit in [("wage", "4 min"), ("promise_minutes", "$3")]:
-        with pytest.raises(ValueError, match=f"{name} .* does not fit"):
-            as_numbers(**{name: misfit})
+CORE = {"model", "checks", "blocks", "solver", "economics", "optimum"}
+PAPER = {"solution", "sensitivity", "paper"}
+MATHEMATICS = CORE | PAPER | {"chains", "beyond", "simulation", "day", "planning"}
+MAY_IMPORT = {
+    **dict.fromkeys(CORE, CORE),
+    **dict.fromkeys(PAPER, CORE | PAPER | {"chains", "beyond"}),
+    "chains": {"checks", "model"},
+    "beyond": CORE | {"chains"},
+    "simulation": CORE | {"chains", "beyond"},
+    "day": CORE | {"chains", "beyond", "simulation"},
+    "spelling": CORE,
+    "display": CORE | {"solution", "spelling"},
+    "study": CORE | {"chains", "solution", "spelling", "display"},
+    "scenario": MATHEMATICS | {"spelling", "origin"},
+    "advice": MATHEMATICS | {"spelling", "scenario", "origin"},
+    "planning": MATHEMATICS,
+    "origin": set(),
+    "timetable": {"advice", "planning"},
+    "build": MATHEMATICS | {"__init__", "spelling", "scenario", "advice", "display", "origin"},
+    "__init__": MATHEMATICS,
+    "__main__": {"build"},
+}
+TEXTS = {
+    re.sub(r"/__init__\.py$|\.py$", "", file).replace("/", "."): (ROOT / file).read_text("utf-8")
+    for file in files()
+}
 
 
-def test_nothing_is_guessed_from_a_readers_own_name():
-    assert as_numbers(market_share="2,5") == (2.5,)
-    assert axis_label("market_share") == "market_share"
+def imported_by(module):
+    """Yield the modules of psq that one imports: at its top, in a function, or only for types."""
+    for node in ast.walk(ast.parse(TEXTS[module])):
+        if isinstance(node, ast.Import):
+            yield from (name.name for name in node.names if name.name in TEXTS)
+        elif isinstance(node, ast.ImportFrom) and node.module in TEXTS:
+            inner = (f"{node.module}.{name.name}" for name in node.names)
+            yield from (name if name in TEXTS else node.module for name in inner)
 
 
-def test_the_map_names_every_part_of_the_package():
-    assert {name.split("/")[1].removesuffix(".py") for name in files()} - mapped() == {
-        "__init__",
-        "__main__",
-    }
+def part_of(module):
+    return [*module.split("."), "__init__"][1]
 
 
-@pytest.mark.skipif(not os.environ.get("PSQ_SKIP_NOTHING"), reason="a reader may add a module")
-def test_ruff_and_mypy_are_given_every_module_of_ours():
-    assert files() == sorted(x.relative_to(ROOT).as_posix() for x in ROOT.glob("psq/**/[!.]*.py"))
+def test_each_part_imports_only_what_it_may():
+    pairs = {(part_of(x), part_of(y)) for x in TEXTS for y in imported_by(x)}
+    assert ("solution", "solver") in pairs
+    assert [(x, y) for x, y in pairs if x != y and y not in MAY_IMPORT[x]] == []
+
+
+def test_no_import_leads_round_in_a_circle():
+    order = list(TopologicalSorter({x: set(imported_by(x)) for x in TEXTS}).static_order())
+    assert order.index("psq.model") < order.index("psq.solver") < order.index("psq.solution")
+
+
+def test_the_core_can_be_read_in_one_sitting():
+    assert sum(TEXTS[f"psq.{name}"].count("\n") for name in CORE) <= 700
+
+
+def test_the_map_names_every_part():
+    named = re.findall(r"`(\w+)/?`", (ROOT / "psq" / "README.md").read_text(encoding="utf-8"))
+    assert MAY_IMPORT.keys() - set(named) == {"__init__", "__main__"}

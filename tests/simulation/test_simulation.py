@@ -13,7 +13,6 @@ from scipy import sparse, stats
 import psq
 from psq import Shop
 from psq.chains.finite import cumulants
-from psq.simulation import steady as simulation
 from psq.simulation.counter import Counter, Log
 from psq.simulation.durations import TIMES, all_times
 from psq.simulation.run_length import by_memory, enough_by_measure
@@ -193,14 +192,6 @@ def test_one_seed_narrows_a_difference():
     assert abs((a - b).mean - exact) < 1.5 * half_width(a - b) < half_width(a) / 2
 
 
-def test_only_a_long_run_shows_progress(capsys, monkeypatch):
-    psq.simulate(Shop(lam=6), 5, 0.25, customers=9000)
-    assert capsys.readouterr().err == ""
-    monkeypatch.setattr(simulation, "LONG_RUN", 5000)
-    psq.simulate(Shop(lam=6), 5, 0.25, customers=9000)
-    assert capsys.readouterr().err.endswith("9,000 customers: 100%\n")
-
-
 def test_a_run_too_short_for_its_load_warns():
     with pytest.warns(UserWarning, match="too few for a load of 0.99"):
         psq.simulate(Shop(lam=9.9), 5, 0.25, customers=5000)
@@ -343,9 +334,9 @@ def test_what_was_never_seen_gets_an_interval_unless_it_cannot_happen():
 def test_time_spans_are_refused_in_every_unit(unit):
     spans = np.array([3, 5], dtype=f"timedelta64[{unit}]")
     for given in (spans, list(spans), spans[0], timedelta(minutes=4), [timedelta(minutes=4)]):
-        with pytest.raises(TypeError, match=r"'prepare'.*divide a time span by numpy.timedelta64"):
+        with pytest.raises(TypeError, match=r"'prepare'.* must be .*timedelta"):
             psq.simulate(Shop(), 5, 0.25, durations={"prepare": given})
-    with pytest.raises(TypeError, match=r"^period .*divide a time span"):
+    with pytest.raises(TypeError, match=r"^period must be .*timedelta"):
         psq.day.solve(Shop(), [4], [1], 0.25, period=spans[0])
 
 

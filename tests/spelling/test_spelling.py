@@ -7,8 +7,10 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from psq.display import axis_label
 from psq.scenario import ALL_KEYS
 from psq.spelling import as_numbers
+from psq.spelling.parameters import PARAMETERS
 
 READ = {
     ("gamma", 15): ["4 min", "4min", "240 s", "4 Minutes", "15/h", "0,25 per min", "1 per 4 min"],
@@ -112,3 +114,22 @@ def test_a_doubtful_time_is_refused(typed):
 def test_order_and_types():
     read = as_numbers(n="5", h="0,25", arrivals=np.array([1, 2]))
     assert repr(read) == "(5, 0.25, [1.0, 2.0])"
+
+
+def test_each_key_of_a_scenario_has_a_row():
+    assert set(ALL_KEYS) <= PARAMETERS.keys()
+
+
+def test_a_lessons_own_parameters_keep_their_units():
+    assert as_numbers(wage="£0.25 per min", promise_minutes="1 h 30 min") == (15, 90)
+    assert as_numbers(wage="12", promise_minutes="90 s") == (12, 1.5)
+    assert axis_label("wage") == "A second server's wage (per hour)"
+    assert axis_label("promise_minutes") == "Promised time (minutes)"
+    for name, misfit in [("wage", "4 min"), ("promise_minutes", "$3")]:
+        with pytest.raises(ValueError, match=f"{name} .* does not fit"):
+            as_numbers(**{name: misfit})
+
+
+def test_nothing_is_guessed_from_a_readers_own_name():
+    assert as_numbers(market_share="2,5") == (2.5,)
+    assert axis_label("market_share") == "market_share"

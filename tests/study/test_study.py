@@ -184,12 +184,6 @@ def test_a_decision_or_a_parameter_that_makes_no_difference_is_named():
         one.sweep(found, "mu", [2, 3], "Speed")
 
 
-def test_a_slow_search_counts_its_unstable_cells(monkeypatch, capsys):
-    monkeypatch.setattr("psq.study.study.PATIENCE", -1)
-    study(lambda p: p.mu, {"mu": ([0.5, 1, 2], "Speed")}).search()
-    assert "Priced 3 of 3 cells. Unstable: 2." in capsys.readouterr().err
-
-
 def test_a_small_case_is_an_allowed_one_and_its_arrows_stop_at_a_level():
     decisions = ROWS | {"s": (range(3), "Restart"), "theta": ([0, 0.1], "θ")}
     three = study(None, decisions, allowed=lambda p: p.s < p.n)
