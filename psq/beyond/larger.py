@@ -12,7 +12,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from psq.chains.finite import first_passage, iterated_law
+from psq.chains.finite import stationary
+from psq.chains.qbd import Folded, fold, solve_levels
 from psq.checks import Array, shown
 from psq.model import OverloadError, Shop
 from psq.solver import Means
@@ -21,8 +22,6 @@ MAX_STATES = 100_000  # in the sparse solve
 MAX_STATES_MANY = 35_000  # from four servers on, its factors fill in much faster
 MAX_PHASES = 1_500  # in one level: the QBD's blocks are dense
 LEAST_LARGER_SLACK = 1e-7  # (I − R)⁻¹ loses a digit for each nine in the load
-
-Queue = tuple[Array, Array, Array]
 
 
 class States(NamedTuple):
@@ -119,37 +118,26 @@ def level_blocks(shop: Shop, n: int, theta: float) -> tuple[Array, Array, Array]
     return A0, A1 - np.diag(rows.sum(axis=1)), A2
 
 
-def _queue(shop: Shop, n: int, theta: float) -> Queue | None:
-    """Return G, (I − R)⁻¹ and R for the levels where all servers are busy, if room is unlimited.
+def _queue(shop: Shop, n: int, theta: float) -> Folded | None:
+    """Return what stands for the levels where all servers are busy, if room is unlimited.
 
-    No PS is made there, so those for a smaller capacity are the leading blocks of these.
+    No PS is made there, so the matrices for a smaller capacity are the leading blocks of these.
     """
-    if shop.room is not None:
-        return None
-    A0, A1, A2 = level_blocks(shop, n, theta)
-    G = first_passage(A0, A1, A2)
-    R = shop.lam * np.linalg.inv(-A1 - shop.lam * G)
-    return G, np.linalg.inv(np.eye(len(R)) - R).clip(0), R.clip(0)
+    return fold(*level_blocks(shop, n, theta)) if shop.room is None else None
 
 
-def _solve(shop: Shop, n: int, theta: float, queue: Queue | None) -> tuple[Means, Array]:
+def _solve(shop: Shop, n: int, theta: float, queue: Folded | None) -> tuple[Means, Array]:
     x, rates = chain(shop, n, theta, shop.room or shop.servers)
     busy = np.minimum(x.customers, shop.servers)
     if queue is None:
-        p = iterated_law(rates)
-        Lq = p @ (x.customers - busy)
+        p = stationary(rates)
+        Lq = float(p @ (x.customers - busy))
     else:
-        # Skip the time above the top level: an arrival there comes back in a phase drawn from G.
         size = np.count_nonzero(x.customers == shop.servers)
-        G, N, R = (matrix[:size, :size] for matrix in queue)
-        start, end = np.nonzero(G - np.diag(np.diag(G)))
-        first = len(busy) - size
-        places = np.append(rates.row, start + first), np.append(rates.col, end + first)
-        entries = np.append(rates.data, shop.lam * G[start, end])
-        p = iterated_law(scipy.sparse.coo_array((entries, places), shape=rates.shape))
-        p[first:] = p[first:] @ N  # the top level now stands for all that are above it too
-        p /= p.sum()
-        Lq = p[first:] @ R @ N.sum(axis=1)
+        leading = Folded(*(matrix[:size, :size] for matrix in queue))
+        found = solve_levels(len(busy), (rates.row, rates.col, rates.data), leading)
+        p = np.append(found.below, found.above)  # the top level stands for all above it too
+        Lq = found.height
 
     full = x.customers == shop.room
     admitted = shop.lam * p[~full].sum()

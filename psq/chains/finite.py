@@ -1,9 +1,8 @@
-"""General methods for Markov chains, which know nothing of shops."""
+"""A finite Markov chain: its closed classes, its stationary law, and the noise of a long run."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -30,7 +29,7 @@ def rates_among(size: int, origins: Indices, targets: Indices, values: Array) ->
     return np.bincount(origins * size + targets, values, size**2).reshape(size, size).astype(float)
 
 
-def among(rates: Rates, states: Indices) -> Rates:
+def _among(rates: Rates, states: Indices) -> Rates:
     """Return the rates among some of the states, which are given in rising order."""
     if len(states) == rates.shape[0]:
         return rates
@@ -69,48 +68,11 @@ def closed_classes(rates: Rates, *, from_start: bool = False) -> list[Indices]:
         order, _ = scipy.sparse.csgraph.breadth_first_order(graph, 0)
         reached = np.isin(np.arange(len(classes)), order)
     states = np.flatnonzero(is_closed & reached if from_start else is_closed)
-    found: dict[int, list[int]] = {}
-    for state, label in zip(states.tolist(), classes[states].tolist(), strict=True):
-        found.setdefault(label, []).append(state)
-    return [np.array(members) for members in found.values()]
-
-
-def inverse(matrix: Array) -> Array:
-    """Return the inverse of an M-matrix whose rows sum to 0 or more, such as −A₁.
-
-    Its transpose is factored with no exchange of rows, so an entry that should be 0 is 0.
-    """
-    factors, pivots, _ = scipy.linalg.lapack.dgetrf(matrix.T)
-    transposed, is_singular = scipy.linalg.lapack.dgetri(factors, pivots, overwrite_lu=True)
-    if is_singular:
-        raise ValueError("the rates are too far apart: one of them is lost in rounding")
-    return np.asarray(np.maximum(transposed.T, 0))
-
-
-def first_passage(A0: Array, A1: Array, A2: Array, negligible: float = 1e-150) -> Array:
-    """Return G, the law of the phase in which a stable QBD first comes down one level.
-
-    Logarithmic reduction (Latouche and Ramaswami, 1993): each round watches the chain on
-    every second level of the round before, so the error is squared. It stops once the chance of
-    not being back is `negligible`. By default even the smallest entries keep their digits.
-    """
-    size = len(A1)
-    identity = np.eye(size)
-    step = inverse(-A1) @ np.concatenate([A0, A2], axis=1)
-    G = np.zeros((size, size))
-    unreturned = identity
-    for _ in range(64):
-        step /= step.sum(axis=1, keepdims=True)  # or rounding leaks mass, doubly each round
-        reached = unreturned @ step
-        G += reached[:, size:]
-        unreturned = reached[:, :size]
-        if not unreturned.sum() > negligible:
-            return G
-        after_up, after_down = step[:, :size] @ step, step[:, size:] @ step
-        comes_back = after_up[:, size:] + after_down[:, :size]
-        after_up[:, size:] = after_down[:, size:]  # now two steps up, beside two steps down
-        step = inverse(identity - comes_back) @ after_up
-    raise ValueError("the rates are too far apart: logarithmic reduction does not converge")
+    labels = classes[states]
+    if (labels == labels[0]).all():
+        return [states]
+    order = labels.argsort(kind="stable")
+    return sorted(np.split(states[order], np.flatnonzero(np.diff(labels[order])) + 1), key=min)
 
 
 def _factored(rates: scipy.sparse.coo_array) -> tuple[Any, Array]:
@@ -134,36 +96,32 @@ def _factored(rates: scipy.sparse.coo_array) -> tuple[Any, Array]:
     return factors, out
 
 
-def _iterated(ahead: Callable[[Array], Array], out: Array, *, hasty: bool = False) -> Array | None:
-    """Inverse iteration from state 0: each solve jumps a very long exponential time ahead.
+def _by_iteration(rates: Rates) -> Array | None:
+    """Return an irreducible chain's law: each solve jumps a very long exponential time ahead.
 
-    Return None if it does not settle. If `hasty`, do so as soon as the chain is seen to forget its
-    start too slowly for eight digits to be right.
+    Return None if the chain forgets its start too slowly for eight digits to be right.
     """
-    p = np.zeros(len(out))
+    if isinstance(rates, np.ndarray):
+        out = rates.sum(axis=1)
+        lu, pivots, _ = scipy.linalg.lapack.dgetrf((np.diag(out * HAIR) - rates).T)
+
+        def ahead(x: Array) -> Any:
+            return scipy.linalg.lapack.dgetrs(lu, pivots, x)[0]
+    else:
+        factors, out = _factored(rates)
+        ahead = factors.solve
+    p: Array = np.zeros(len(out))
     p[0] = 1
-    for jumps in range(1, 60 if hasty else 1000):
+    for jumps in range(1, 60):
         before = p
         p = ahead(p * out)
         p /= p.sum()
         change = np.abs(p - before)
         if not (change > 1e-12 * p + 1e-300).any():
-            return p
-        if hasty and jumps == 3 and change.sum() > 1e-8:
+            return np.asarray(p)
+        if jumps == 3 and change.sum() > 1e-8:
             break
     return None
-
-
-def iterated_law(rates: scipy.sparse.coo_array, factored: tuple[Any, Array] | None = None) -> Array:
-    """Return the long-run law of a chain that starts in state 0, and has one end."""
-    factors, out = factored or _factored(rates)
-    p = _iterated(factors.solve, out)
-    if p is None:
-        raise ValueError(UNRESOLVED)
-    if p.min() < 1e-290:  # a state that is left for good must get exactly 0
-        _, classes = scipy.sparse.csgraph.connected_components(rates, connection="strong")
-        p[classes != classes[p.argmax()]] = 0
-    return p
 
 
 def _by_elimination(rates: Rates) -> Array:
@@ -198,21 +156,19 @@ def _by_elimination(rates: Rates) -> Array:
     return np.asarray(p / p.sum())
 
 
-def stationary(rates: Rates, end: Indices) -> Array:
-    """Return the long-run law over all the states, of a chain that has come to one of its ends."""
+def stationary(rates: Rates, closed: Indices | None = None) -> Array:
+    """Return the long-run law over all the states, of a chain that has come to a closed class.
+
+    By default that is the class which state 0 leads to.
+    """
+    if closed is None:
+        closed = closed_classes(rates, from_start=True)[0]
     p = np.zeros(rates.shape[0])
-    if len(end) == 1:
-        p[end] = 1
-        return p
-    inside = among(rates, end)
-    if isinstance(inside, np.ndarray):
-        out = inside.sum(axis=1)
-        lu, pivots, _ = scipy.linalg.lapack.dgetrf((np.diag(out * HAIR) - inside).T)
-        law = _iterated(lambda x: scipy.linalg.lapack.dgetrs(lu, pivots, x)[0], out, hasty=True)
-    else:
-        factors, out = _factored(inside)
-        law = _iterated(factors.solve, out, hasty=True)
-    p[end] = _by_elimination(inside) if law is None else law
+    p[closed] = 1
+    if len(closed) > 1:
+        inside = _among(rates, closed)
+        law = _by_iteration(inside)
+        p[closed] = _by_elimination(inside) if law is None else law
     return p
 
 
@@ -222,8 +178,8 @@ def cumulants(rates: scipy.sparse.coo_array, f: Array) -> tuple[Array, Array, Ar
     f has a column for each quantity. With g = f − πf, and D(x) the h for which Qh = −(x − πx) and
     πh = 0, the last two are 2π(g·Dg) and 6π(g·D(g·Dg)).
     """
-    factors, out = _factored(rates)
-    pi = iterated_law(rates, (factors, out))
+    factors, _ = _factored(rates)
+    pi = stationary(rates)
 
     def D(x: Array) -> Array:
         h = factors.solve(x - pi @ x, trans="T")

@@ -1,13 +1,14 @@
 """Any quasi-birth-and-death (QBD) chain of the paper's form, from its six blocks (section 3)."""
 
 from collections import namedtuple
+from collections.abc import Sized
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from psq.chains.finite import Indices, reaches
-from psq.chains.qbd import ROUNDING, solve_levels, unstable
+from psq.chains.qbd import MAX_PHASES, ROUNDING, fold, solve_levels, unstable
 from psq.checks import Array, shown
 
 Blocks = namedtuple("Blocks", "B0 B1 B2 A0 A1 A2")
@@ -44,6 +45,9 @@ class BlockSolution:
 
 
 def _matrix(name: str, given: ArrayLike) -> Array:
+    rows = getattr(given, "shape", None) or [len(given) if isinstance(given, Sized) else 0]
+    if max(rows) > MAX_PHASES:
+        raise ValueError(f"{name} has {max(rows):,} phases, and a level may have {MAX_PHASES:,}")
     try:
         block = np.array(given.toarray() if hasattr(given, "toarray") else given, dtype=float)
     except (TypeError, ValueError):
@@ -148,9 +152,9 @@ def solve_blocks(
     """Return the steady state of any chain whose generator has the paper's six blocks.
 
     A level is a number of customers. Level 0 has m states, and each higher level has the same k
-    phases. The chain starts in the first state of level 0, and what it cannot reach from there
-    does not matter. R comes from logarithmic reduction, which loses about three digits at a load
-    of 0.999, and six at 0.999999. To write a model with no matrix, use `psq.solve_moves`.
+    phases, up to 2,500. The chain starts in the first state of level 0, and what it cannot reach
+    from there does not matter. R comes from cyclic reduction, which loses about three digits
+    at a load of 0.999, and six at 0.999999. To write a model with no matrix, use `psq.solve_moves`.
 
     Parameters
     ----------
@@ -188,13 +192,12 @@ def solve_blocks(
     _check_shapes(blocks)
     m, k = blocks.B1.shape
     rates = _lowest_levels(blocks)[: m + k, : m + k]
-    rates[m:, m:] = 0
     origins, targets = rates.nonzero()
 
     def name(state: int) -> str:
         return f"row {state} of B0" if state < m else f"row {state - m} of A1"
 
     moves = origins, targets, rates[origins, targets]
-    found = solve_levels(m + k, moves, _stable_part(blocks), name)
+    found = solve_levels(m + k, moves, fold(*_stable_part(blocks)), name)
     L = float(found.above.sum()) + found.height
     return BlockSolution(found.below, found.first, found.R, L, found.above)

@@ -1,4 +1,4 @@
-"""A model of your own, written as its moves. Nothing here knows of shops."""
+"""`solve_moves`: a model of your own, written as its moves."""
 
 from psq.chains.cut_off import solve_cut_off
 from psq.chains.repeating import solve_repeating
@@ -14,6 +14,10 @@ def solve_moves(moves: Moves, start: State, repeats_from: int | None = None) -> 
     only that may be unbounded. The other fields are its phase, and may be text. The chain is
     whatever can be reached from `start`, up to 200,000 states.
 
+    If the moves are the same at each level from some level on, that is found, and the method is
+    the paper's (section 4), which is exact at any load. Any other endless chain is cut off, above
+    every level where its queue drifts up, and so high that the cut no longer matters.
+
     Parameters
     ----------
     moves : function of a state
@@ -22,10 +26,8 @@ def solve_moves(moves: Moves, start: State, repeats_from: int | None = None) -> 
     start : named tuple
         Any state that the chain can be in, such as the empty shop.
     repeats_from : int, optional
-        A level from which on the moves are the same at each level, and change it by at most 1.
-        The method is then the paper's (section 4), which is exact, and as quick at any load.
-        Without it, the rates may depend on the level in any way. An endless chain is then cut off
-        at a level, which rises until the cut no longer matters.
+        A hint, for moves that use the level in a way that cannot be followed, as in a dict: the
+        level from which they repeat. It is checked, and set aside if it is wrong.
 
     Returns
     -------
@@ -48,14 +50,13 @@ def solve_moves(moves: Moves, start: State, repeats_from: int | None = None) -> 
     >>> def moves(x):
     ...     yield "arrives", 8, State(x.customers + 1)
     ...     yield "leaves", 5 * min(x.customers, 2), State(x.customers - 1)
-    >>> s = psq.solve_moves(moves, State(0), repeats_from=2)
+    >>> s = psq.solve_moves(moves, State(0))
     >>> round(s.mean("customers"), 4), round(s.rate("leaves"), 4)
     (4.4444, 8.0)
     """
     walk = Walk(moves, start)
+    hint = None if repeats_from is None else whole("repeats_from", repeats_from)
     try:
-        if repeats_from is None:
-            return solve_cut_off(walk)
-        return solve_repeating(walk, whole("repeats_from", repeats_from))
+        return solve_repeating(walk, hint) or solve_cut_off(walk)
     except TooLargeError as error:
         raise ValueError(*error.args) from None

@@ -1,104 +1,58 @@
 """A chain whose moves are the same at every high level: the paper's method, with no cut."""
 
-import math
-from collections import defaultdict
+from collections import Counter
+from collections.abc import Iterable
+from itertools import cycle
 
 import numpy as np
 
-from psq.chains.cut_off import solve_cut_off
-from psq.chains.qbd import ROUNDING, solve_levels, two_closed_classes, unstable
+from psq.chains.above import LOOKED_AT, probes
+from psq.chains.qbd import MAX_PHASES, fold, solve_levels, two_closed_classes, unstable
+from psq.chains.stand_in import Trace
 from psq.chains.steady_state import MovesSolution
-from psq.chains.walk import State, Walk, at_level
+from psq.chains.walk import MAX_STATES, State, Steps, Walk, at_level
 from psq.checks import Array
 
-FAR = 100_000  # levels up, where a rule such as `customers < 30` has shown itself
-MAX_PHASES = 2_500  # the blocks are dense
-
-Phase = tuple[object, ...]  # all the fields of a state but its level
-Steps = list[tuple[str, int, Phase, float]]  # each move's name, change of level, new phase and rate
+TRIES = 12  # levels at which the moves are asked whether they repeat from there on
+MAX_CHECKS = 2_000_000  # states at which a hint is checked
+REAL = 1e-15  # a probability that a hint must be checked down to
 
 
-def _steps(walk: Walk, state: State) -> Steps:
-    """Return a state's moves in a form that is the same at each level, if they repeat."""
-    level = state[0]
-    try:
-        return [(name, to[0] - level, to[1:], rate) for name, rate, to in walk.moves(state) if rate]
-    except Exception:
-        walk.checked_moves(state)
-        raise
-
-
-def _told(name: str, state: State, steps: Steps) -> str:
-    """Say what the moves of one name do from a state."""
-    ways = [
-        f"leads to {state._make((state[0] + change, *phase))!r} at the rate {rate:.12g}"
-        for other, change, phase, rate in steps
-        if other == name
-    ]
-    return f"From {state!r} it {' and '.join(ways) or 'does not happen'}."
-
-
-def _totals(steps: Steps) -> defaultdict[tuple[str, int, Phase], float]:
-    totals: defaultdict[tuple[str, int, Phase], float] = defaultdict(float)
-    for name, change, phase, rate in steps:
-        totals[name, change, phase] += rate
-    return totals
-
-
-def _require_same(first: int, state: State, steps: Steps, higher: State, others: Steps) -> None:
-    """Refuse two states of one phase whose moves differ by more than their order, or rounding."""
-    below, above = _totals(steps), _totals(others)
-    for way in [*below, *above]:
-        if not math.isclose(below[way], above[way], rel_tol=ROUNDING):
-            name = way[0]
-            raise ValueError(
-                f"the moves do not repeat from repeats_from = {first}: the move {name!r} differs. "
-                f"{_told(name, state, steps)} {_told(name, higher, others)} "
-                "Raise repeats_from, or leave it out."
-            )
-
-
-def _jump(first: int, name: str, state: State, target: State) -> ValueError:
-    return ValueError(
-        f"the move {name!r} jumps from {state!r} to {target!r}. With repeats_from = {first}, a "
-        "move may change the level by at most 1: leave repeats_from out."
-    )
-
-
-def _repeated_steps(walk: Walk, state: State, first: int) -> Steps:
-    """Return a state's moves, if they skip no level, and are the same in higher ones."""
-    level, *phase = state
-    steps = _steps(walk, state)
-    for name, change, to, _ in steps:
-        if abs(change) > 1:
-            raise _jump(first, name, state, state._make((level + change, *to)))
-    for rise in (1, 2, FAR):
-        higher = state._make((level + rise, *phase))
-        if (others := _steps(walk, higher)) != steps:
-            walk.checked_moves(higher)
-            _require_same(first, state, steps, higher, others)
-    return steps
-
-
-def _phases(walk: Walk, first: int, top: int) -> dict[State, Steps]:
-    """Walk up to level `top`, and return the moves of each of its states.
+def _phases(walk: Walk, trace: Trace, *, is_hinted: bool) -> dict[State, Steps] | None:
+    """Walk up to the trace's level, and return the moves of each state there, if they may repeat.
 
     A phase may first appear many levels up. So each phase that a move from the top level leads to
     is given a state of that level too.
     """
+    top = trace.level
     phases: dict[State, Steps] = {}
     for state in walk.up_to(top):
-        if state[0] < first:
+        if state[0] < top:
             continue
-        steps = _repeated_steps(walk, state, first)
-        if state[0] == top:
-            phases[state] = steps
-            for _, change, phase, _ in steps:
-                if change and (top, *phase) not in walk.numbers:
-                    walk.add(state._make((top, *phase)))
-            if len(phases) > MAX_PHASES:
-                raise walk.too_large(f"{MAX_PHASES:,} phases in a level")
-    return phases
+        steps, slopes = walk.traced_steps(state, trace)
+        varies = any(slopes) or not (trace.is_linear or is_hinted)
+        if trace.changes or varies or len(phases) == MAX_PHASES:
+            return None
+        phases[state] = steps
+        for _, change, phase, _ in steps:
+            if abs(change) > 1:
+                return None
+            if change and (top, *phase) not in walk.numbers:
+                walk.add(at_level(top, state, phase))
+    # A jump from below may have passed over the top level.
+    trace.changes.update(level for level, _ in walk.waiting if level > top + 1)
+    if walk.jumps_over(top):
+        trace.changes.add(top)
+    return None if trace.changes else phases
+
+
+def _are_the_same(walk: Walk, phases: dict[State, Steps], at: Iterable[tuple[int, State]]) -> bool:
+    """Return whether the moves of some phases, at real levels, are those in `phases`."""
+    for level, state in at:
+        steps = walk.steps_or_none(at_level(level, state))
+        if steps != phases[state] and Counter(steps) != Counter(phases[state]):
+            return False
+    return True
 
 
 def _blocks(phases: dict[State, Steps]) -> tuple[Array, Array, Array]:
@@ -114,35 +68,56 @@ def _blocks(phases: dict[State, Steps]) -> tuple[Array, Array, Array]:
     return A0, A1, A2
 
 
-def _require_stable(blocks: tuple[Array, Array, Array], phases: list[State]) -> None:
+def _solve(walk: Walk, top: int, phases: dict[State, Steps]) -> MovesSolution:
+    """Return the steady state, if the levels from `top` on all have the moves of `phases`."""
+    blocks = _blocks(phases)
     for drift in unstable(*blocks):
-        state = phases[drift.phases[0]]
+        state = list(phases)[drift.phases[0]]
         if drift.up == drift.down == 0:  # the level stands still, wherever it is
-            raise two_closed_classes(repr(state), repr(at_level(state[0] + 1, state)))
+            raise two_closed_classes(repr(state), repr(at_level(top + 1, state)))
         raise drift.error(f"once it has come to {state!r}")
 
-
-def solve_repeating(walk: Walk, first: int) -> MovesSolution:
-    """Return the steady state of a chain whose moves repeat from the level `first` on."""
-    top = max(first, walk.states[0][0] + 1)
-    phases = _phases(walk, first, top)
-    lower = [state for state in walk.states if state[0] < top]
-    states = [*lower, *phases]
-    places = np.full(len(walk.states), len(states))  # a state above the top level has no place
-    places[[walk.numbers[state] for state in states]] = np.arange(len(states))
-    arrows = walk.arrows()
-    origins, targets = places[arrows.origins], places[arrows.targets]
-    for k in np.flatnonzero((origins < len(lower)) & (targets == len(states))):
-        name, target = list(walk.names)[arrows.names[k]], walk.states[arrows.targets[k]]
-        raise _jump(first, name, states[origins[k]], target)  # among the lower levels, any will do
-    if not phases:  # the chain never gets that high, so it has been walked whole
-        return solve_cut_off(walk)
-
-    blocks = _blocks(phases)
-    _require_stable(blocks, list(phases))
-    is_low = np.minimum(origins, targets) < len(lower)
-    moves = origins[is_low], targets[is_low], arrows.rates[is_low]
-    found = solve_levels(len(states), moves, blocks, lambda place: repr(states[place]))
-
+    states = [*(state for state in walk.states if state[0] < top), *phases]
+    arrows = walk.arrows(states)
+    inside = arrows.targets >= 0
+    moves = arrows.origins[inside], arrows.targets[inside], arrows.rates[inside]
+    found = solve_levels(len(states), moves, fold(*blocks), lambda place: repr(states[place]))
     p = np.concatenate([found.below, found.above])
-    return MovesSolution(states, p, walk.flows(arrows, p[origins]), found)
+    return MovesSolution(states, p, list(walk.names), arrows, _repeating=found)
+
+
+def _on_a_hint(walk: Walk, top: int, phases: dict[State, Steps]) -> MovesSolution | None:
+    """Solve moves that cannot be followed, if they are seen to repeat wherever the queue goes."""
+
+    def hold_at(levels: Iterable[int]) -> bool:
+        return _are_the_same(walk, phases, ((level, x) for level in levels for x in phases))
+
+    looked_at = top + min(LOOKED_AT, MAX_CHECKS // len(phases))
+    if not hold_at([*range(top, looked_at), *probes(looked_at, is_hidden=True)]):
+        return None
+    steady = _solve(walk, top, phases)
+    assert steady._repeating
+    height = steady._repeating.levels_holding(1 - REAL)
+    if height * len(phases) > MAX_CHECKS:
+        raise walk.too_large(f"{MAX_CHECKS:,} states at which repeats_from must be checked")
+    return steady if hold_at(range(looked_at, top + height)) else None
+
+
+def solve_repeating(first: Walk, hint: int | None) -> MovesSolution | None:
+    """Return the steady state if the moves repeat from a level within reach, or else None."""
+    top = max(2, first.states[0][0] + 1)
+    for _ in range(TRIES):
+        walk, trace = first.afresh(), Trace(top)  # a failed try adds states that may not exist
+        phases = _phases(walk, trace, is_hinted=hint is not None and top >= hint)
+        if phases and not trace.is_linear:
+            return _on_a_hint(walk, top, phases)
+        if phases:
+            # Code could tell the stand-in from a number, so real levels are tried too.
+            ladder = [top, *(top + 2**k for k in range(10)), *[top + 10**5] * len(phases)]
+            first.knows_the_stand_in = not _are_the_same(walk, phases, zip(ladder, cycle(phases)))
+            return None if first.knows_the_stand_in else _solve(walk, top, phases)
+        higher = max(max(trace.changes, default=0) + 1, 0 if trace.is_linear else hint or 0)
+        if higher <= top or higher * len(walk.states) > MAX_STATES * (top + 1):
+            return None
+        top = higher
+    return None

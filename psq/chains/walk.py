@@ -10,14 +10,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from psq.chains.finite import Indices
+from psq.chains.stand_in import StandIn, Trace, line
 from psq.checks import Array, shown
 
 MAX_STATES = 200_000
 MAX_MOVES = 4_000_000
+MAX_LENGTH = 1_000  # characters in a state, as it prints
 
 State = Any  # a named tuple of the reader's own
 Move = tuple[str, float, State]
 Moves = Callable[[State], Iterable[Move]]
+Phase = tuple[object, ...]  # all the fields of a state but its level
+Steps = list[tuple[str, int, Phase, float]]  # each move's name, change of level, new phase and rate
 FORM = 'each move is a name, a rate and a state, as in `yield "arrives", 8, State(1)`'
 
 
@@ -34,9 +38,9 @@ class Arrows(NamedTuple):
     rates: Array
 
 
-def at_level(level: int, state: State) -> State:
-    """Return the state of the same phase at another level."""
-    return state._make((level, *state[1:]))
+def at_level(level: int, state: State, phase: Phase | None = None) -> State:
+    """Return a state at another level, and perhaps in another phase."""
+    return state._make((level, *(state[1:] if phase is None else phase)))
 
 
 def _fault(state: State, fields: tuple[str, ...]) -> str:
@@ -90,14 +94,21 @@ class Walk:
         self.numbers: dict[State, int] = {}
         self.names: dict[str, int] = {}  # of all moves, even those whose rate is 0
         self.waiting: list[tuple[int, int]] = []  # the level and number of each state not yet left
-        self._arrows: list[float] = []  # four numbers for each
-        self.add(start)
+        self.knows_the_stand_in = False  # whether its moves have told one from a real level
+        self._arrows: list[Any] = []  # four numbers for each
+        self.add(at_level(int(start[0]), start))
+
+    def afresh(self) -> "Walk":
+        """Return a walk of the same chain that has not yet left its start."""
+        return Walk(self.moves, self.states[0])
 
     def add(self, state: State) -> int:
         """Return a new state's number. It waits for its moves to be followed."""
         number = self.numbers[state] = len(self.states)
         self.states.append(state)
         heappush(self.waiting, (state[0], number))
+        if number % 16 == 15 and len(repr(state)) > MAX_LENGTH:
+            raise self.too_large(f"{MAX_LENGTH:,} characters in a state")
         return number
 
     def checked_moves(self, state: State) -> list[Move]:
@@ -116,6 +127,41 @@ class Walk:
             _check(move, state, self.fields)
         return [move for move in listed if move[1]]
 
+    def steps_or_none(self, state: State) -> Steps | None:
+        """Return a state's moves in a form that is the same at each level, if they repeat.
+
+        The chain may never come to this state. So if its moves fail, that is no slip.
+        """
+        try:
+            moves = islice(self.moves(state), MAX_STATES)
+            steps = [(name, int(to[0] - state[0]), to[1:], float(x)) for name, x, to in moves if x]
+        except Exception:
+            return None
+        return steps if all(0 < step[3] < math.inf for step in steps) else None
+
+    def traced_steps(self, state: State, trace: Trace) -> tuple[Steps, list[float]]:
+        """Return the same from a stand-in for the level, and slopes of the moves that depend on it.
+
+        Each is how fast that move's part of the drift grows with the level, or else NaN.
+        """
+        steps, slopes = [], []
+        trace.is_hidden |= self.knows_the_stand_in
+        try:
+            for name, given, to in islice(self.moves(trace.state(state)), MAX_STATES):
+                rate, slope = line(given)
+                if slope < 0:  # such a rate runs out, as that of a finite population does
+                    trace.note(rate, slope)
+                if rate or slope > 0:
+                    level, rise = line(to[0])
+                    change = int(level - trace.level)
+                    trace.is_hidden |= not 0 <= rate < math.inf or StandIn in map(type, to[1:])
+                    steps += [(name, change, to[1:], float(rate))] if rate else []
+                    if slope or rise != 1:
+                        slopes.append((slope * change + rate * (rise - 1)) or math.nan)
+        except Exception:
+            trace.is_hidden = True
+        return (self.steps_or_none(state) or [], slopes) if trace.is_hidden else (steps, slopes)
+
     def _leave(self, origin: int) -> bool:
         """Follow the moves out of a state, and return whether all is well with them.
 
@@ -123,7 +169,7 @@ class Walk:
         """
         numbers, names, arrows = self.numbers, self.names, self._arrows
         state = self.states[origin]
-        has_way_out = False
+        has_way_out, count = False, -1
         for count, (name, rate, target) in enumerate(self.moves(state)):
             if name not in names:
                 _check((name, rate, target), state, self.fields)
@@ -137,14 +183,18 @@ class Walk:
                         type(target) is type(state) and type(target[0]) is int and target[0] >= 0
                     ):
                         _check((name, rate, target), state, self.fields)
+                        target = at_level(int(target[0]), target)
                     number = self.add(target)
                 arrows += names[name], origin, number, rate
                 has_way_out = has_way_out or number != origin
-        return has_way_out
+        if has_way_out or state[0] > 0:
+            return has_way_out
+        # A shop that no one comes to rests at level 0. Once some came, no move at all is a slip.
+        return count >= 0 or max(x[0] for x in self.states) == self.states[0][0]
 
     def _no_way_out(self, number: int) -> ValueError:
         words = f"{self.states[number]!r} is a state with no way out: give it a move."
-        for name, origin, target, _ in zip(*self.arrows(), strict=True):
+        for name, origin, target, _ in zip(*self.arrows(self.states), strict=True):
             if target == number != origin:
                 move = list(self.names)[name]
                 words += f" The move {move!r} from {self.states[origin]!r} leads there."
@@ -162,6 +212,8 @@ class Walk:
             failure = None
             try:
                 is_well = self._leave(origin)
+            except TooLargeError:
+                raise
             except Exception as error:
                 is_well, failure = False, error
             if not is_well:
@@ -173,16 +225,22 @@ class Walk:
         """Return the refusal of a chain that is past a limit."""
         return TooLargeError(
             f"the chain is too large: it has over {limit}, and the last state found is "
-            f"{self.states[-1]!r}. Only the first field, {self.fields[0]}, may be unbounded."
+            f"{self.states[-1]!r:.200}. Only the first field, {self.fields[0]}, may be unbounded."
         )
 
-    def arrows(self) -> Arrows:
-        """Return the moves that have been followed."""
+    def jumps_over(self, level: int) -> bool:
+        """Return whether a move that has been followed leads from below a level to above it."""
+        pairs = zip(self._arrows[1::4], self._arrows[2::4], strict=True)
+        above = {number for _, number in self.waiting}
+        return any(target in above and self.states[origin][0] < level for origin, target in pairs)
+
+    def arrows(self, states: list[State]) -> Arrows:
+        """Return the moves that have been followed, with each state by its place among `states`.
+
+        A target that is not among them is negative: ~k, if it is this walk's state k.
+        """
+        places = ~np.arange(len(self.states))
+        places[[self.numbers[state] for state in states]] = np.arange(len(states))
         *numbers, rates = np.fromiter(self._arrows, float, len(self._arrows)).reshape(-1, 4).T
         names, origins, targets = (column.astype(np.intp) for column in numbers)
-        return Arrows(names, origins, targets, rates)
-
-    def flows(self, arrows: Arrows, p: Array) -> dict[str, float]:
-        """Return how often each move is made, if the arrows' origins have the probabilities p."""
-        totals = np.bincount(arrows.names, p * arrows.rates, len(self.names))
-        return dict(zip(self.names, totals.tolist(), strict=True))
+        return Arrows(names, places[origins], places[targets], rates)

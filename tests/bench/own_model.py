@@ -26,16 +26,16 @@ def _next_service(customers, shelf):
 class SameMoves(markovChain):
     """discreteMarkovChain, given the very function that psq is given. It is cut off at `CUT`."""
 
-    def __init__(self, n, theta):
+    def __init__(self, n, theta, model=models.papers, cut=CUT):
         super().__init__()
-        self.moves = models.papers(SHOP, n, theta)
+        self.moves, self.cut = model(SHOP, n, theta), cut
         self.initialState = models.EMPTY
 
     def checkInitialState(self, state):
         return state  # it would refuse a field that is text, though that does no harm
 
     def transition(self, state):
-        return {to: rate for _, rate, to in self.moves(state) if rate and to[0] <= CUT}
+        return {to: rate for _, rate, to in self.moves(state) if rate and to[0] <= self.cut}
 
 
 class Rewritten(markovChain):
@@ -65,39 +65,55 @@ class Rewritten(markovChain):
         return rates
 
 
-def by_peer(kind):
+def by_peer(kind, *more):
     def means(n, theta):
-        chain = kind(n, theta)
+        chain = kind(n, theta, *more)
         chain.computePi("linear")
         return chain.pi @ np.array([chain.mapping[k][:2] for k in range(chain.size)])
 
     return means
 
 
-def by_moves(repeats_from):
+def by_moves(model):
     def means(n, theta):
-        s = psq.solve_moves(models.papers(SHOP, n, theta), models.EMPTY, repeats_from)
+        s = psq.solve_moves(model(SHOP, n, theta), models.EMPTY)
         return s.mean("customers"), s.mean("shelf")
 
     return means
 
 
-def pricing(means):
+def pricing(means, known=None):
     """Return a function that prices Table 1, once it has been seen to give the right costs."""
 
     def table():
         return [oracles.cost(COSTS, *cell, *means(*cell)) for cell in CELLS]
 
-    assert_close(table(), psq.cost_table(SHOP, COSTS).ravel(), 1e-9)
+    assert_close(table(), known() if known else psq.cost_table(SHOP, COSTS).ravel(), 1e-9)
     return table
 
 
+def impatient(shop, n, theta):
+    patient = models.papers(shop, n, theta)
+
+    def moves(x):
+        yield from patient(x)
+        yield "gives up", 2 * max(x.customers - 1, 0), models.Counter(x.customers - 1, *x[1:])
+
+    return moves
+
+
 def from_moves():
-    ways = [by_moves(2), by_moves(None), by_peer(SameMoves), by_peer(Rewritten)]
-    repeating, cut_off, same, rewritten = seconds(*map(pricing, ways))
+    ways = [by_moves(models.papers), by_peer(SameMoves), by_peer(Rewritten)]
+    ours, same, rewritten = seconds(*map(pricing, ways))
+
+    def theirs():  # it is told a cut that just gives nine digits
+        means = by_peer(SameMoves, impatient, 20)
+        return [oracles.cost(COSTS, *cell, *means(*cell)) for cell in CELLS]
+
+    giving_up = seconds(pricing(by_moves(impatient), theirs), theirs)
     rows = [
-        [*versus("with repeats_from", repeating, same, 10), f"{rewritten / repeating:.3g}"],
-        [*versus("without it", cut_off, same, 1), f"{rewritten / cut_off:.3g}"],
+        [*versus("the paper's model, with no hint", ours, same, 10), f"{rewritten / ours:.3g}"],
+        [*versus("impatient customers", *giving_up, 1)[:-1], "", ""],
     ]
     header = ["Table 1 from moves", "psq", "discreteMarkovChain", "Ratio", "Target"]
     return Table([*header, "Ratio, if the peer's model is rewritten"], rows)

@@ -259,21 +259,18 @@ def test_a_wrong_argument_is_named(arguments, why):
 
 
 @pytest.mark.parametrize(
-    ("moves", "repeats_from", "why"),
+    ("moves", "hint"),
     [
-        (TWO_SERVERS, 1, r"= 1: the move 'leaves' differs.*=1\).* rate 5\..*=2\).* rate 10\."),
-        (TWO_SERVERS, 0, "= 0: the move 'leaves' differs.* does not happen"),
-        (birth_and_death(lambda i: i < 30, lambda i: 2), 1, "'arrives' differs.* does not happen"),
-        (birth_and_death(lambda i: 1, lambda i: 2 + (i % 3 == 0)), 1, "'leaves' differs"),
-        (batches, 1, r"'arrive' jumps from Queue\(customers=\d\) to"),
-        (with_move("a coach", 1, Queue(50), at=0), 2, r"'a coach' jumps from Queue\(customers=0\)"),
-        (lambda x: [*TWO_SERVERS(x), ("all go", 1, Queue(0))], 2, "'all go' jumps"),
+        (TWO_SERVERS, 0),
+        (birth_and_death(lambda i: i < 30, lambda i: 2), 1),
+        (birth_and_death(lambda i: 1, lambda i: 2 + (i % 3 == 0)), 1),
+        (birth_and_death(lambda i: 8, lambda i: {1: 5}.get(i, 10)), 1),
+        (with_move("a coach", 0.1, Queue(50), at=0), 2),
+        (lambda x: [*TWO_SERVERS(x), ("all go", 1, Queue(0))], 2),
     ],
 )
-def test_moves_that_do_not_repeat_are_named(moves, repeats_from, why):
-    with pytest.raises(ValueError, match=why) as refusal:
-        psq.solve_moves(moves, Queue(0), repeats_from)
-    assert "repeats_from" in str(refusal.value)
+def test_a_wrong_hint_is_set_aside(moves, hint):
+    assert_law(psq.solve_moves(moves, Queue(0), hint), by_a_dense_solve(moves, Queue(0), 200))
 
 
 def either(first, second):
@@ -320,6 +317,12 @@ UNSTABLE = [
     (birth_and_death(lambda i: 1, lambda i: 0), Queue(0)),
     (either(TWO_SERVERS, birth_and_death(lambda i: 2, lambda i: 1)), Phased(0, "new")),
     (slow_until_first_empty, Phased(0, "slow")),
+    (birth_and_death(lambda i: 5, lambda i: 10 if i < 50 else 4), Queue(0)),
+    (birth_and_death(lambda i: 5, lambda i: 10 if i < 10**7 else 4), Queue(0)),
+    (birth_and_death(lambda i: 5, lambda i: 10 / (1 + i / 500)), Queue(0)),
+    (birth_and_death(lambda i: 5, lambda i: 1 if i % 7 == 0 else 6), Queue(0)),
+    (birth_and_death(lambda i: 5, lambda i: dict.fromkeys(range(99), 50).get(i, 4)), Queue(0)),
+    (lambda x: [*TWO_SERVERS(x), ("a pair comes", 1, Queue(x.customers + 2))], Queue(0)),
 ]
 
 
@@ -329,16 +332,13 @@ def limit(request, monkeypatch):
     monkeypatch.setattr(walk, "MAX_STATES", request.param)
 
 
+@both_ways
 @pytest.mark.parametrize(("moves", "start"), UNSTABLE)
-def test_an_unstable_model_is_overloaded(limit, moves, start):
-    with pytest.raises(psq.OverloadError, match=r"unstable.*piles up.*last state found"):
-        psq.solve_moves(moves, start)
-
-
-@pytest.mark.parametrize(("moves", "start"), UNSTABLE[:-1])
-def test_with_repeats_from_its_drift_is_given(moves, start):
+def test_an_unstable_model_is_known_by_its_drift(moves, start, repeats_from):
+    calls = []
     with pytest.raises(psq.OverloadError, match=r"unstable.*drift of \+"):
-        psq.solve_moves(moves, start, 2)
+        psq.solve_moves(lambda x: calls.append(x) or moves(x), start, repeats_from)
+    assert len(calls) < 40_000
 
 
 def counts_sales(x):
@@ -351,7 +351,11 @@ def counts_sales(x):
     [
         (counts_sales, Phased(0, 0), None),
         (counts_sales, Phased(0, 0), 1),
-        (papers(Shop(lam=9.9999), 2, 0.25), EMPTY, None),  # stable, but only just
+        (birth_and_death(lambda i: 10**7, lambda i: i), Queue(0), None),
+        (birth_and_death(lambda i: 0.999999, lambda i: {1: 2}.get(i, 1)), Queue(0), None),
+        (birth_and_death(lambda i: 0.999999, lambda i: {1: 2}.get(i, 1)), Queue(0), 2),
+        (lambda x: [("grows", 1, Phased(0, (*x.phase, 1)))], Phased(0, ()), None),
+        (lambda x: [("nests", 1, Phased(0, (x.phase,)))], Phased(0, ()), None),
         (birth_and_death(lambda i: 2 * (i < 10**6), lambda i: 1), Queue(0), None),  # a vast room
     ],
 )
