@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from psq.build import BuildError, lesson, listing, selection, sources
+from psq.build.parameters import assign
 from psq.build.replace import DEVICE, replace_all
 
 LESSON = "12-your-own-model"
@@ -24,42 +25,7 @@ This notebook starts as the paper's model and cost. Make it yours by editing fou
 [Build on the paper](../docs/extending.md) has the steps, and [lesson 12](12-your-own-model.ipynb) \
 works through an example."""
 
-# The lesson's cells that are taken, by their ids. A pair is a text to replace, and its replacement.
-_CELLS: dict[str, list[tuple[str, str]]] = {
-    "title": [("(?s).+", _TITLE)],
-    "parameters": [('name = "own"', 'name = "{name}"')],
-    "set-up": [(r"    note_changes,\n", ""), (r"\nnote_changes\(.*", "")],
-    "gather-text": [],
-    "gather": [],
-    "state-text": [("The paper's model and cost", "The model and the objective")],
-    "state": [],
-    "moves-text": [],
-    "paper-moves": [("paper_moves", "my_moves")],
-    "objective-text": [],
-    "paper-objective": [("paper_objective", "my_objective")],
-    "declaration-text": [],
-    "declaration": [],
-    "fig1-text": [],
-    "small": [],
-    "fig1": [],
-    "best-text": [],
-    "best": [],
-    "check-text": [],
-    "cut-off": [],
-    "limit-text": [],
-    "limits": [(r"limits = \[.*\]", 'limits = [{{"n": 5, "alpha": 20, "beta": 25}}]')],
-    "results-text": [],
-    "table1": [],
-    "fig2": [],
-    "savings-text": [],
-    "fig3": [],
-    "table2": [],
-    "fig4-text": [],
-    "fig4": [],
-    "fig5-text": [],
-    "fig5-search": [],
-    "fig5": [],
-}
+_LIMITS = [{"n": 5, "alpha": 20, "beta": 25}]  # the paper's model is itself in any case
 
 
 def _checked_name(given: str) -> str:
@@ -80,7 +46,7 @@ def _checked_name(given: str) -> str:
     ):
         raise BuildError(f"{name} is the name of a lesson or of a result: choose another.")
     for file in figures:
-        if re.fullmatch(rf"{re.escape(folded)}-(table|fig)\d\.\w+", file):
+        if re.fullmatch(rf"{re.escape(folded)}-(table\d|fig\d|best)\.\w+", file):
             raise BuildError(
                 f"figures/{file} is already there, and a build of {name} would overwrite it. "
                 "Choose another name, or move those files."
@@ -89,24 +55,20 @@ def _checked_name(given: str) -> str:
 
 
 def _clean_start(name: str) -> dict[str, Any]:
+    """Return the lesson's cells that are tagged `starter`, under a title of their own."""
     path = sources.NOTEBOOKS / f"{LESSON}.ipynb"
     ours = lesson.read(path, sources.lessons().get(path, {}))  # with the paper's values
     notebook: dict[str, Any] = json.loads(ours.text)
-    by_id = {cell.get("id"): cell for cell in notebook["cells"]}
-    for key, changes in _CELLS.items():
-        sound = key in by_id
-        for old, new in changes if sound else []:
-            source, count = re.subn(old, new.format(name=name), by_id[key]["source"])
-            by_id[key]["source"] = source
-            sound = sound and count > 0
-        if not sound:
-            raise BuildError(
-                f"a new notebook is made from {path.name}, whose cell {key!r} has been changed. "
-                f"Keep a copy of it, and run `git restore notebooks/{path.name}`."
-            )
-    by_id["best"]["metadata"]["tags"] = ["verdict"]  # a build ends with what it prints
-    notebook["cells"] = [by_id[key] for key in _CELLS]
-    return notebook
+    title = notebook["cells"][0] | {"source": _TITLE.format(name=name)}
+    cells = [cell for cell in notebook["cells"] if "starter" in cell["metadata"]["tags"]]
+    for cell in cells:
+        cell["metadata"]["tags"].remove("starter")
+        if cell["cell_type"] == "code":
+            source = cell["source"].replace("paper_", "my_")
+            cell["source"], _ = assign(source, {"name": name, "limits": _LIMITS})
+        if cell.get("id") == "best":
+            cell["metadata"]["tags"].append("verdict")  # a build ends with what it prints
+    return notebook | {"cells": [title, *cells]}
 
 
 def new(given: str) -> None:

@@ -15,6 +15,8 @@ def _literal(value: Any) -> str:
     """Return a value as a person would type it in Python."""
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_literal, value))}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{_literal(key)}: {_literal(x)}' for key, x in value.items())}}}"
     return json.dumps(value) if isinstance(value, str) else repr(value).removesuffix(".0")
 
 

@@ -1,9 +1,9 @@
-"""Tell a reader who has changed a lesson's parameters that its text has not changed with them."""
+"""A lesson's parameters: reading them, and saying that its text has not changed with them."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from psq.spelling import as_numbers
+from psq.spelling import as_numbers, pick
 from psq.spelling.parameters import DEFAULTS
 
 
@@ -28,3 +28,9 @@ def note_changes(values: Mapping[str, Any], names: str, /, **own: object) -> Non
             then.append(f"{name} = {usual}")
     if now and not values.get("built_for"):
         print(f"This run has {', '.join(now)}. The text describes the defaults: {', '.join(then)}.")
+
+
+def read_parameters(values: dict[str, Any], names: str, /, **own: object) -> None:
+    """Turn a notebook's parameters into numbers, in place, and then `note_changes`."""
+    values.update(pick(values, [*names.split(), *own]))
+    note_changes(values, names, **own)

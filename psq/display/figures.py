@@ -12,6 +12,7 @@ import scipy
 from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from psq.display.files import Folder, save_bytes
 from psq.display.transcript import numbers
@@ -72,6 +73,13 @@ def label_ends(axes: Axes, gap: float) -> None:
         end = tuple(ends[name])
         place = (1.04, height)
         axes.annotate(name, end, place, "data", "axes fraction", leader, size=size, va="center")
+
+
+def as_typed(figure: Figure) -> Figure:
+    """Return a figure whose texts print as they were typed: a $ is money, and no mathematics."""
+    for text in figure.findobj(Text):
+        text.set_parse_math(False)
+    return figure
 
 
 def png(figure: Figure, dpi: int = DPI) -> bytes:

@@ -39,8 +39,9 @@ def save_text(folder: Folder, name: str, text: str) -> None:
 
 
 def _field(value: Any) -> str:
-    if isinstance(value, str):
-        return value
+    if isinstance(value, str):  # a spreadsheet would run it as a formula, but for the apostrophe
+        text = re.sub(r"\r\n?", "\n", value)  # the csv module quotes only this line break
+        return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
     try:
         return "" if value is None or math.isnan(value) else f"{value + 0.0:.10g}"
     except TypeError:
@@ -54,7 +55,7 @@ def save_csv(
 ) -> None:
     """Write `name`.csv to ten significant digits, which rounding noise cannot reach.
 
-    None and NaN leave their cell empty.
+    None and NaN leave their cell empty. Text that begins with =, +, - or @ gets a ' in front.
     """
     if not isinstance(rows, Iterable):
         raise TypeError(f"the rows of {name}.csv must be a list of lists, not {shown(rows)}")
@@ -70,13 +71,13 @@ def save_csv(
 
 def _will_not_print(table: Table) -> Iterator[str]:
     """Yield each reason why a table would not come out whole on a page of plain pdflatex."""
-    cells = [table.header, *table.rows]
+    cells = [table.header, *table.rows, table.notes]
     if strange := latex.unset("".join(latex.escape(text) for row in cells for text in row)):
         yield (
             f"holds {', '.join(strange)}, which plain pdflatex cannot set. It is written as it is: "
             "load a package for it, or use lualatex with a font that has it."
         )
-    _, width, height = latex.fit(cells, table.bold)
+    _, width, height = table.fit()
     if height > latex.HEIGHT:
         yield (
             f"has {len(table.rows)} rows, which overrun the page of an article, where the last may "

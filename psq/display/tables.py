@@ -6,12 +6,17 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 
 from psq.checks import Array
 from psq.display import latex
+from psq.display.latex import Fit
 
 Cell = tuple[int, int]
 
 
 class Table:
-    """Rows of text under a header. `bold` and `underlined` hold (row, column) places."""
+    """Rows of text under a header. `bold` and `underlined` hold (row, column) places.
+
+    `notes` explain its marks. `spanning` names the columns, if the corner ends with that name:
+    LaTeX sets it over them, where it takes no width.
+    """
 
     def __init__(
         self,
@@ -21,10 +26,13 @@ class Table:
         *,
         bold: Collection[Cell] = (),
         underlined: Collection[Cell] = (),
+        notes: Sequence[str] = (),
+        spanning: str = "",
     ) -> None:
         self.header = [str(text) for text in header]
         self.rows = [[str(text) for text in row] for row in rows]
-        self.caption = caption
+        self.caption = " ".join([caption, *notes]).strip()
+        self.notes, self.spanning = notes, spanning
         self.bold = set(bold)
         self.underlined = set(underlined)
         columns = zip(self.header, *self.rows, strict=True)
@@ -67,14 +75,32 @@ class Table:
             f"<thead>{line(header, heads=len(header))}</thead>\n<tbody>\n{body}</tbody>\n</table>"
         )
 
+    @property
+    def _corner(self) -> list[str]:
+        """What is left of the corner once `spanning` is set apart, on its two lines."""
+        words, bracket, unit = self.header[0].removesuffix(self.spanning).partition(" (")
+        return [words.rstrip(" \\"), (bracket + unit).strip(" \\")][:: 1 if unit else -1]
+
+    def fit(self) -> Fit:
+        """Return the type in which LaTeX sets it, and how large it then is."""
+        corner = max(self._corner, key=len) if self.spanning else self.header[0]
+        return latex.fit([[corner, *self.header[1:]], *self.rows], self.bold)
+
     def latex(self) -> str:
         """Return a tabular that needs only the booktabs package, in type that fits an article."""
-        header, *body = map(latex.row, self._cells(latex.escape, r"\textbf{%s}", r"\underline{%s}"))
+        header, *body = self._cells(latex.escape, r"\textbf{%s}", r"\underline{%s}")
+        width = len(header)
+        heads = [latex.row(header)]
+        if self.spanning:
+            above, below, label = map(latex.escape, [*self._corner, self.spanning])
+            over = latex.row([above, rf"\multicolumn{{{width - 1}}}{{c}}{{{label}}}"])
+            heads = [over, rf"\cmidrule(l){{2-{width}}}", latex.row([below, *header[1:]])]
         columns = "".join("l" if wordy else "r" for wordy in self.wordy)
-        commands = latex.fit([self.header, *self.rows], self.bold).commands
-        top = [f"% {line}" for line in self.caption.splitlines()]
-        top += [f"{{{commands}%", rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", r"\toprule"]
-        return "\n".join([*top, header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}}", ""])
+        notes = [rf"\multicolumn{{{width}}}{{@{{}}l}}{{{latex.escape(x)}}} \\" for x in self.notes]
+        lines = [f"% {line}" for line in self.caption.splitlines()]
+        lines += [f"{{{self.fit().commands}%", rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}"]
+        lines += [r"\toprule", *heads, r"\midrule", *map(latex.row, body), r"\bottomrule", *notes]
+        return "\n".join([*lines, r"\end{tabular}}", ""])
 
     def markdown(self) -> str:
         """Return a table for GitHub."""

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from psq.checks import Array, is_list, number, shown
+from psq.checks import Array, is_list, number, shown, whole
 from psq.model import LEAST_SLACK, OverloadError, Shop
 
 TIMES = ("arrival", "prepare", "finish", "stage1", "stage2", "shelf_life")
 SERVICES = ("finish", "stage1", "stage2")
+MAX_SERVERS = 10_000  # the simulator keeps a clock for each
 ROUNDING = 1e-9  # of a law's mean: one that is cut at 0 may start this far below
 WANTED = (
     "a number, a flat list of measured times, or a scipy.stats law with its parameters set "
@@ -121,6 +122,7 @@ def all_times(
     shop: Shop, theta: float | None, durations: Mapping[str, Any] | None
 ) -> dict[str, Duration]:
     """Return all six times. Those not given are exponential."""
+    whole("servers", shop.servers, 1, MAX_SERVERS)
     durations = {} if durations is None else durations
     if not isinstance(durations, Mapping):
         raise TypeError(f"durations must be a dict with keys from {TIMES}, not {shown(durations)}")

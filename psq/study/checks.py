@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from psq.chains.cut_off import solve_cut_off
-from psq.chains.from_moves import solve_moves
+from psq.chains.repeating import solve_repeating
 from psq.chains.walk import MAX_STATES, Moves, State, TooLargeError, Walk
-from psq.model import OverloadError, Shop
+from psq.model import Shop
 from psq.solution import solve
 from psq.study.decision import in_words
 
@@ -22,28 +22,25 @@ def _differ(first: float, second: float) -> bool:
 
 def against_a_cut(moves: Moves, start: State, repeats_from: int | None) -> str:
     """Compare the paper's method with a chain that is cut off, and that assumes no repeating."""
-    if repeats_from is None:
-        return "There is no repeats_from to check: the model was solved without it."
-    repeating = solve_moves(moves, start, repeats_from)
-    wrong = f"the moves do not repeat from repeats_from = {repeats_from}. In the best cell"
-    mend = "Some level has moves of its own: raise repeats_from past it, or set it to None."
     level, walk = start._fields[0], Walk(moves, start)
     try:
+        repeating = solve_repeating(walk, repeats_from)
+        if not repeating:
+            return "The levels do not repeat without end, so there is only one way to solve this."
         cut_off = solve_cut_off(walk)
-    except (TooLargeError, OverloadError):  # so near to saturation, the two look alike
-        return (
-            f"The cut-off chain would have over {MAX_STATES:,} states, so this check is left out."
-        )
+    except TooLargeError:
+        return f"A cut-off chain would have over {MAX_STATES:,} states, so this check is left out."
     measures = {f"the mean of {level}": (repeating.mean(level), cut_off.mean(level))}
     for name in walk.names:
         measures[f"the rate of {name!r}"] = repeating.rate(name, default=0), cut_off.rate(name)
     for what, (first, second) in measures.items():
         if _differ(first, second):
             raise ValueError(
-                f"{wrong} {what} is {first:.8g} with it, and {second:.8g} without. {mend}"
+                f"at the best choice, {what} is {first:.8g} if the levels repeat, but {second:.8g} "
+                "in a chain that is cut off. If you gave repeats_from, leave it out."
             )
     return (
-        f"In the best cell, the mean of {level} is {cut_off.mean(level):.6f} both ways, and each "
+        f"At the best choice, the mean of {level} is {cut_off.mean(level):.6f} both ways, and each "
         "move has the same rate."
     )
 
@@ -55,7 +52,7 @@ def against_the_paper(case: Mapping[str, Any], L: float, Sq: float) -> str:
     where = in_words(case or {"n": values["n"], "theta": values["theta"]})
     if _differ(L, known.L) or _differ(Sq, known.Sq):
         raise ValueError(
-            f"at {where}, this model has L = {L:.6f} and Sq = {Sq:.6f}, but the paper's has "
+            f"this model has L = {L:.6f} and Sq = {Sq:.6f}, but the paper's has "
             f"{known.L:.6f} and {known.Sq:.6f}. If the two should agree there, a move has a slip. "
             "If not, put in `limits` values at which your change makes no difference, or switch "
             "this check off with `limits = []`."

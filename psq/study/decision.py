@@ -1,22 +1,42 @@
 """A decision: its name, the values that it may take, and how they are written."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from psq.checks import is_list, shown
+from psq.display.numbers import listed
 from psq.spelling.parameters import parameter
 
+MAX_VALUES = 10_000
 
-def _is_number(value: object) -> bool:
+
+def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
-def text(value: object) -> str:
+def _is_unlimited(value: object) -> bool:
+    return value is None or (isinstance(value, float) and math.isinf(value))
+
+
+def text(value: Any) -> str:
     """Return a decision's value as a table or a sentence gives it."""
-    return f"{value:.9g}".replace("inf", "∞") if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.9g}".replace("inf", "∞")
+    named = getattr(value, "func", value)  # a partial has no name, but its function has
+    return str(getattr(named, "__name__", value))
+
+
+def six_digits(value: Any) -> Any:
+    """Return a value as short as a sentence wants it, if it is a number."""
+    return float(f"{value:.6g}") if isinstance(value, float) else value
 
 
 def symbol(name: str) -> str:
@@ -26,8 +46,7 @@ def symbol(name: str) -> str:
 
 def in_words(values: Mapping[str, Any]) -> str:
     """Return, say, "n = 6, s = 4 and θ = 0.25"."""
-    *others, last = (f"{symbol(name)} = {text(value)}" for name, value in values.items())
-    return f"{', '.join(others)} and {last}" if others else last
+    return listed(f"{symbol(name)} = {text(value)}" for name, value in values.items())
 
 
 @dataclass(frozen=True)
@@ -40,18 +59,32 @@ class Decision:
 
     @property
     def symbol(self) -> str:
-        """Its name as a table's corner or a legend gives it."""
+        """Its name as a legend gives it."""
         return symbol(self.name)
 
-    @property
+    @cached_property
     def texts(self) -> list[str]:
-        """Its values, as a table gives them."""
-        return [text(value) for value in self.values]
+        """Its values, as a table gives them. Functions of one name are numbered."""
+        texts = [text(value) for value in self.values]
+        counts = Counter(texts)
+        pairs = enumerate(zip(self.values, texts, strict=True), 1)
+        return [f"{x} {k}" if callable(value) and counts[x] > 1 else x for k, (value, x) in pairs]
+
+    @cached_property
+    def numbers(self) -> list[Any]:
+        """Its finite values, if the others only stand for no limit, as inf and None do."""
+        limited = [value for value in self.values if not _is_unlimited(value)]
+        return limited if all(map(_is_number, limited)) else []
+
+    @property
+    def is_ordered(self) -> bool:
+        """Whether several of its values make a scale. Only then has it an edge."""
+        return len(self.numbers) > 1
 
     @property
     def is_scale(self) -> bool:
-        """Whether it has several values, and all are numbers. Only then has it an edge."""
-        return len(self.values) > 1 and all(map(_is_number, self.values))
+        """Whether all of them do."""
+        return self.is_ordered and len(self.numbers) == len(self.values)
 
     @property
     def is_whole(self) -> bool:
@@ -67,17 +100,42 @@ class Decision:
 
     @property
     def points(self) -> list[Any]:
-        """Its values for a plot or a CSV file: the numbers of a scale, or else text."""
+        """Its values if it is a scale, and else their texts."""
         return list(self.values) if self.is_scale else self.texts
 
+    def written(self, value: Any) -> Any:
+        """Return a value as a CSV file takes it: a number, or else its text."""
+        if isinstance(value, Real) and not isinstance(value, bool):
+            return value
+        return self.texts[self.values.index(value)]
 
-def _plain(value: Any) -> Any:
-    """Return a value as Python's own, and without the noise that 3 × 0.05 has."""
-    if getattr(value, "ndim", None) == 0:
-        value = value.item()
-    if isinstance(value, float):
-        return float(f"{value:.12g}")
-    return value
+    def position(self, value: Any) -> Any:
+        """Return where a value stands on an axis. "No limit" stands a little past the numbers."""
+        if not self.is_ordered:
+            return self.values.index(value)
+        low, high = self.numbers[0], self.numbers[-1]
+        if _is_unlimited(value):
+            return low - (high - low) / 4 if value == -math.inf else high + (high - low) / 4
+        return value
+
+    @property
+    def positions(self) -> list[Any]:
+        """Where each of its values stands on an axis."""
+        return [self.position(value) for value in self.values]
+
+
+def _tidy(values: list[Any]) -> list[Any]:
+    """Return sorted values without the noise that 3 × 0.05 has. One such as 1/6 stays as it is."""
+    numbers = np.array([value for value in values if _is_number(value)], dtype=float)
+    steps = np.diff(numbers)
+    is_even = len(steps) > 1 and np.allclose(steps, steps[0], rtol=1e-9, atol=0)
+
+    def tidy(value: float) -> float:
+        size = abs(numbers).max() if is_even else abs(value)  # what the noise is a share of
+        short = round(value, 9 - math.ceil(math.log10(size or 1))) + 0.0
+        return short if abs(short - value) < 1e-13 * size else value
+
+    return [tidy(x) if isinstance(x, float) and math.isfinite(x) else x for x in values]
 
 
 def read_decision(name: object, declared: Any) -> Decision:
@@ -86,18 +144,20 @@ def read_decision(name: object, declared: Any) -> Decision:
     if not (isinstance(name, str) and name.isidentifier()):
         raise ValueError(f"a decision needs a name such as 'n', to be read as p.n, not {name!r}")
     match declared:
-        case (values, str(label)) if is_list(values):
-            values = [_plain(value) for value in values]
+        case (given, str(label)) if is_list(given):
+            values = list(islice(given, MAX_VALUES + 1))
         case _:
             raise TypeError(
                 f"{name} needs a list of values and a label, as in {example}, not {shown(declared)}"
             )
-    if not values:
-        raise ValueError(f"{name} has no values: give it at least one")
-    if all(map(_is_number, values)):
-        values.sort()
-    decision = Decision(name, tuple(values), label)
-    texts = decision.texts
-    if twice := [word for word in texts if texts.count(word) > 1]:
-        raise ValueError(f"{name} has the value {twice[0]} twice")
+    if not 0 < len(values) <= MAX_VALUES:
+        how_many = f"over {MAX_VALUES:,}" if values else "no"
+        raise ValueError(f"{name} has {how_many} values: give it from 1 to {MAX_VALUES:,}")
+    values = [x.item() if getattr(x, "ndim", None) == 0 else x for x in values]
+    if all(_is_number(x) or _is_unlimited(x) for x in values):
+        values.sort(key=lambda x: math.inf if x is None else x)
+    decision = Decision(name, tuple(_tidy(values)), label)
+    word, count = Counter(decision.texts).most_common(1)[0]
+    if count > 1:
+        raise ValueError(f"{name} has the value {word} twice")
     return decision

@@ -6,6 +6,7 @@ from dataclasses import FrozenInstanceError
 
 import numpy as np
 import pytest
+import scipy
 
 import psq
 from psq import Costs, Shop
@@ -106,3 +107,11 @@ def test_shops_and_costs_are_frozen():
     for thing, name in ((SHOP, "lam"), (COSTS, "c")):
         with pytest.raises(FrozenInstanceError):
             setattr(thing, name, -1)
+
+
+def test_input_past_a_stated_limit():
+    vast = scipy.sparse.eye_array(6000, format="csr")
+    with pytest.raises(ValueError, match="6,000 phases, and a level may have 2,500"):
+        psq.solve_blocks(*[vast] * 6)
+    with pytest.raises(ValueError, match="servers must be a whole number from 1 to 10000"):
+        psq.simulate(psq.Shop(servers=10**9), 5, 0.25)

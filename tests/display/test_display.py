@@ -1,5 +1,7 @@
 """Tables, files, the state diagram, and the text that lets nbval see a picture."""
 
+import csv
+import io
 import re
 from datetime import date
 
@@ -211,3 +213,13 @@ def test_names_at_the_ends_of_lines_look_the_same_whatever_a_processor_rounds():
         return png(ax.figure)
 
     assert len({picture(seed) for seed in range(6)}) == 1
+
+
+def test_text_stays_text_in_a_spreadsheet(tmp_path):
+    texts = ["=1+1", "+x", "-x", "@x", " =x", "a\rb", "a\nb", "a=b"]
+    save_csv(tmp_path, "a", texts, [[-1.5, -2]])
+    header, numbers = csv.reader(
+        io.StringIO((tmp_path / "a.csv").read_bytes().decode(), newline="")
+    )
+    assert header == ["'=1+1", "'+x", "'-x", "'@x", "' =x", "a\nb", "a\nb", "a=b"]
+    assert numbers == ["-1.5", "-2"]

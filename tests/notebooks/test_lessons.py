@@ -3,7 +3,9 @@
 import ast
 import re
 from collections import Counter
+from itertools import takewhile
 
+import matplotlib
 import nbformat
 import papermill
 import pytest
@@ -58,36 +60,29 @@ def test_papermill_lists_every_parameter_with_no_warning(path, caplog):
 
 
 @each
-def test_parameters_are_handed_over_by_name(path):
-    cells = read(path)
-    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
-    read_as_numbers = set()
-    for node in ast.walk(ast.parse(code)):
-        if isinstance(node, ast.Assign) and ast.unparse(node.value).startswith("as_numbers("):
-            names = [name.id for name in node.targets[0].elts]
-            assert [(k.arg, k.value.id) for k in node.value.keywords] == [(x, x) for x in names]
-            read_as_numbers.update(names)
-    assert read_as_numbers == declared(cells) - NOT_NUMBERS
-
-
-@each
-def test_the_set_up_names_each_parameter_that_a_reader_has_changed(path, capsys):
+def test_the_set_up_reads_each_parameter_and_says_if_it_was_changed(path, capsys):
     cells = read(path)
     (parameters,) = tagged(cells, "parameters")
-    set_up = ast.parse(cells[cells.index(parameters) + 1].source).body
-    calls = [line for line in map(ast.unparse, set_up) if line.startswith("note_changes(")]
-    defaults = {"note_changes": note_changes}
-    exec(parameters.source, defaults)
+    after = cells[cells.index(parameters) + 1 :]
+    set_up = "\n".join(
+        x.source for x in takewhile(lambda x: x.source.startswith("# Set-up"), after)
+    )
 
     def said(**changes):
-        exec("\n".join(calls), defaults | changes)
-        return capsys.readouterr().out
+        variables = {}
+        exec(parameters.source, variables)
+        variables |= changes
+        with matplotlib.rc_context():
+            exec(set_up, variables)
+        return capsys.readouterr().out, variables
 
-    assert said(figures_dir="mine") == ""
+    assert said(figures_dir="mine")[0] == ""
     others = {"arrivals": [1, 2], "starts": "09:30", "promise_share": 0.5, "fresh_share": 0.5}
     for name in declared(cells) - NOT_NUMBERS:
         other = others.get(name, 77)
-        assert said(**{name: other}).startswith(f"This run has {name} = {other!r}. The text")
+        words, variables = said(**{name: str(other)})  # papermill hands over text
+        assert words.startswith(f"This run has {name} = {other!r}. The text")
+        assert variables[name] == other
 
 
 def test_changes_are_judged_by_value_and_go_unsaid_for_a_scenario(capsys):

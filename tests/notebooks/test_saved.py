@@ -25,8 +25,8 @@ def test_table_2_and_fig_3_follow_from_table_1(prefix):
     least = G.min(axis=0)
     fig3 = np.transpose([THETAS, G.argmin(axis=0), 100 * (1 - least / G[0])])
     table2 = np.transpose([THETAS, 100 * (1 - G.min() / least)])
-    np.testing.assert_allclose(saved(f"{prefix}fig3"), fig3, rtol=0, atol=1e-6)
-    np.testing.assert_allclose(saved(f"{prefix}table2"), table2, rtol=0, atol=1e-6)
+    np.testing.assert_allclose(saved(f"{prefix}fig3")[:, :3], fig3, rtol=0, atol=1e-6)
+    np.testing.assert_allclose(saved(f"{prefix}table2")[:, :2], table2, rtol=0, atol=1e-6)
 
 
 def test_table_1_and_the_best_choice():

@@ -9,6 +9,7 @@ import sys
 import nbformat
 import pytest
 
+import psq
 from psq.build import BuildError, new, sources
 from psq.build.kernels import Kernels
 from tests.checkout import Checkout
@@ -47,13 +48,12 @@ start = State(customers=0, shelf=0, servers=())''',
         else:
             rate = p.beta if task == "with a PS" else p.delta
             yield "leaves", rate, serve_next(State(x.customers - 1, x.shelf, others))''',
-    "declaration": [("repeats_from=2", "repeats_from=3")],
-    "small": [("small = mine.case()", "small = mine.case(n=1)")],
+    "small": [("(mine.case(),", "(mine.case(n=1),")],
     "limits": [('[{"n": 5, "alpha": 20, "beta": 25}]', "[]")],
 }
 IMPATIENT = {
     "parameters": [("lam = 8", "patience = 2\nlam = 8"), ("[6, 7, 8, 9, 9.5]", "[8]")],
-    "gather": [("c=c,", "c=c, patience=patience,")],
+    "gather": [('"c": c,', '"c": c, "patience": patience,')],
     "paper-moves": [
         (
             "    more = ",
@@ -63,7 +63,6 @@ IMPATIENT = {
         )
     ],
     "paper-objective": [("+ fridge", '+ fridge + 4 * s.rate("gives up")')],
-    "declaration": [("repeats_from=2", "repeats_from=None")],
     "limits": [('"n": 5,', '"patience": 0,')],
 }
 RESTART = {
@@ -93,7 +92,7 @@ def my_moves(p, x):
 }
 PRICE = {
     "parameters": [('vary = "lam"', 'vary = "c"'), ("[6, 7, 8, 9, 9.5]", "[3, 30]")],
-    "gather": [("c=c,", "c=c, theta=0.25,")],
+    "gather": [('"c": c,', '"c": c, "theta": 0.25,')],
     "paper-moves": [("p.lam", "16 - 2 * p.price")],
     "paper-objective": [
         ("return p.c", 'return p.price * s.rate("arrives") - (p.c'),
@@ -182,7 +181,7 @@ def test_a_usual_change_takes_about_20_lines_and_compiles_with_true_labels(proje
     assert "Warning" not in checkout.said
     assert others.items() < contents(project / "figures").items()
     first, *_ = rows(project / "figures" / f"{name}-fig5.csv")
-    assert list(first)[1:] == [*best, "on_edge"]
+    assert list(first)[1:] == [*best, "on_edge", "customers_in_the_shop"]
     assert_close([float(first[key]) for key in best], [*best.values()], 1e-9)
     printed, _ = shown(checkout.read(f"build/notebooks/{name}").cells[-1])
     assert_close([*map(float, printed.split())], [*means.values(), *rates.values()], 1e-9)
@@ -199,7 +198,12 @@ def test_a_usual_change_takes_about_20_lines_and_compiles_with_true_labels(proje
     assert [words for words in IN_THE_MANUSCRIPT[model] if words not in text] == []
     if model == "price":
         assert not re.search("Spoilage|Cost G|[Ss]aving", text)
-        assert list(rows(project / "figures" / f"{name}-fig3.csv")[0]) == ["price", "n", "gain"]
+        assert list(rows(project / "figures" / f"{name}-fig3.csv")[0]) == [
+            "price",
+            "n",
+            "gain",
+            "on_edge",
+        ]
 
 
 def run(clone, edits):
@@ -216,7 +220,7 @@ def run(clone, edits):
 
 BOTH = """"n": (range(n_max + 1), "Capacity n (PSs)"),
         "theta": (thetas, "Spoilage rate θ (per hour)"),"""
-WITH_A_FRIDGE = [("c=c,", 'c=c, n=3, theta=0.25, fridge="cold",')]
+WITH_A_FRIDGE = [('"c": c,', '"c": c, "n": 3, "theta": 0.25, "fridge": "cold",')]
 
 
 @pytest.mark.replay
@@ -224,7 +228,7 @@ WITH_A_FRIDGE = [("c=c,", 'c=c, n=3, theta=0.25, fridge="cold",')]
     ("decisions", "left_out"),
     [
         ('"n": (range(6), "Capacity")', {"fig3", "fig4", "table2"}),
-        ('"fridge": (["cold", "none"], "Fridge")', {"fig3", "fig4", "table2"}),
+        ('"n": (range(3), "Capacity"), "gamma": ([20, None, 15], "Speed")', set()),
         ('"fridge": (["cold", "none"], "Fridge"), "n": (range(3), "Capacity")', {"fig4"}),
         ('"n": (range(3), "Capacity"), "fridge": (["cold", None], "Fridge")', {"fig4"}),
         ('"n": (range(3), "Capacity"), "theta": ([0.25], "θ")', {"fig3", "fig4", "table2"}),
@@ -234,6 +238,7 @@ WITH_A_FRIDGE = [("c=c,", 'c=c, n=3, theta=0.25, fridge="cold",')]
 )
 def test_any_decisions_give_the_results_that_have_a_meaning(clone, decisions, left_out):
     edits = {"declaration": [(BOTH, decisions)], "gather": WITH_A_FRIDGE}
+    edits["paper-moves"] = [("p.gamma", "p.gamma or 99")]
     _, saved = run(clone, edits | {"parameters": [("[6, 7, 8, 9, 9.5]", "[7, 20]")]})
     assert {"table1", "table2", *(f"fig{k}" for k in range(1, 6))} - saved == left_out
 
@@ -243,12 +248,64 @@ def test_a_step_that_overshoots_and_a_case_too_large_to_draw(clone):
     parameters = [("theta_step = 0.05", "theta_step = 0.3"), ("[6, 7, 8, 9, 9.5]", "[8]")]
     text, saved = run(
         clone,
-        {"parameters": parameters, "small": [("small = mine.case()", "small = mine.case(n=9)")]},
+        {"parameters": parameters, "small": [("(mine.case(),", "(mine.case(n=9),")]},
     )
     assert list(rows(clone / "out" / "other-table1.csv")[0]) == ["n", "0", "0.3"]
     assert "θ = 0.3 is on the grid's edge" in text
-    assert "choose a smaller case" in text
+    assert "Choose another case" in text
     assert "fig1" not in saved
+
+
+@pytest.mark.replay
+def test_a_chosen_arrival_rate_goes_from_make_new_to_a_manuscript(clone):
+    stay = '"Mean stay W (hours)": lambda p, s: s.mean("customers") / p.lam}'
+    edits = {
+        "parameters": [
+            ("c = 3 ", "c = 2 "),
+            ("n_max = 20", "n_max = 15"),
+            ('vary = "lam"', 'vary = "c"'),
+            ("[6, 7, 8, 9, 9.5]", "[2, 6, 12, 20, 30]"),
+        ],
+        "gather": [('"c": c,', '"c": c, "theta": 0.25,')],
+        "paper-objective": [("return p.c", "return 8 * p.lam - (p.c"), ("+ fridge", "+ fridge)")],
+        "declaration": [
+            ('"theta": (thetas, "Spoilage rate θ', '"lam": (range(1, 13), "Arrivals λ'),
+            ('goal="minimise"', 'goal="maximise"'),
+            ("Cost G", "Profit"),
+            ("continuous=[]", 'continuous=["lam"]'),
+            ('"Customers in the shop L": lambda p, s: s.mean("customers")}', stay),
+        ],
+    }
+    run(clone, edits)
+    sweep = rows(clone / "out" / "other-fig5.csv")
+    assert [row["n"] for row in sweep] == ["6", "9", "11", "12", "12"]
+    W = psq.solve(psq.Shop(lam=8.7495), 6, 0.25).W
+    assert_close(float(rows(clone / "out" / "other-best.csv")[0]["mean_stay"]), W, 1e-9)
+    body = (
+        r"\input{out/other-best}\par\noindent\includegraphics[width=\columnwidth]{out/other-fig5}"
+    )
+    text, log = compiled(clone, body, "twocolumn")
+    assert re.search(rf"Mean stay W \(hours\) +{W:.4f}", text)
+    assert "Overfull" not in log
+
+
+@pytest.mark.replay
+def test_no_cell_of_ours_takes_a_name_from_the_author(clone):
+    objective = [
+        ("def my_objective", "k = top = first = best = fig = rows = 2\ndef my_objective"),
+        ("+ fridge", "+ fridge + k * s.mean(lambda x: x.customers > 3)"),
+    ]
+    check = [("sweep = ", "assert {k, top, first, best, fig, rows} == {2}\nsweep = ")]
+    run(
+        clone,
+        {
+            "parameters": [("[6, 7, 8, 9, 9.5]", "[9]")],
+            "paper-objective": objective,
+            "fig5-search": check,
+        },
+    )
+    (row,) = rows(clone / "out" / "other-fig5.csv")
+    assert (row["n"], round(float(row["cost"]), 3)) == ("11", 16.107)
 
 
 @pytest.mark.replay
@@ -297,13 +354,6 @@ def test_a_name_that_is_not_free_changes_nothing(clone, name, why):
     with pytest.raises(BuildError, match=why):
         new.new(name)
     assert contents(clone / "notebooks") == before
-
-
-def test_it_names_a_cell_that_the_lesson_has_lost(clone):
-    path = clone / "notebooks" / f"{new.LESSON}.ipynb"
-    path.write_text(path.read_text(encoding="utf-8").replace('"id": "fig4"', '"id": "x"'), "utf-8")
-    with pytest.raises(BuildError, match=r"cell 'fig4' has been changed.*git restore"):
-        new.new("other")
 
 
 @pytest.mark.parametrize("command", [["new", "other"], ["refresh"]])

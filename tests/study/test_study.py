@@ -9,9 +9,9 @@ import pytest
 
 import psq
 from psq.chains import walk
-from psq.study import Study
+from psq.study import Study, checks
 from tests.conftest import assert_close
-from tests.models import EMPTY, Queue, birth_and_death, papers
+from tests.models import EMPTY, Phased, Queue, birth_and_death, papers
 
 ROWS = {"n": (range(4), "Rows")}
 
@@ -22,7 +22,7 @@ def queue(p, x):
 
 def study(objective, decisions=ROWS, goal="minimise", **more):
     """Return a study whose objective is a formula in the decisions."""
-    how = {"decisions": decisions, "goal": goal, "label": "Cost G (per hour)", "repeats_from": 1}
+    how = {"decisions": decisions, "goal": goal, "label": "Cost G (per hour)"}
     return Study(queue, Queue(0), lambda p, s: objective(p), {"lam": 1, "mu": 2}, **how | more)
 
 
@@ -65,10 +65,10 @@ def test_a_gain_is_in_per_cent_only_of_a_profit_above_0(base, header, xi, gains)
     profit = study(lambda p: base + p.price - 1.5 + p.n / 2, decisions, "maximise", label="Profit")
     found = profit.search()
     assert found.best.values == {"n": 1, "price": 2}
-    assert found.table2.numbers[0] == ["price", header]
+    assert found.table2.numbers[0] == ["price", header, "on_edge"]
     assert_close(found.over_columns.values, xi, 1e-12)
     assert_close(found.over_zero.values, gains, 1e-12)
-    assert found.fig3.numbers[0][-1] == ("gain" if base > 0 else "difference")
+    assert found.fig3.numbers[0][-2] == ("gain" if base > 0 else "difference")
 
 
 def test_a_model_that_is_unstable_with_no_shelf_has_no_gain_over_it(tmp_path):
@@ -80,7 +80,11 @@ def test_a_model_that_is_unstable_with_no_shelf_has_no_gain_over_it(tmp_path):
     assert "0" + r" & $\infty$" * 2 in found.table1.latex()
     assert "{@{}rrr@{}}" in found.table1.latex()
     found.fig3.save_csv(tmp_path, "fig3")
-    assert (tmp_path / "fig3.csv").read_text().split() == ["theta,n,reduction", "0,1,", "0.5,1,"]
+    assert (tmp_path / "fig3.csv").read_text().split() == [
+        "theta,n,reduction,on_edge",
+        "0,1,,",
+        "0.5,1,,",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -93,8 +97,15 @@ def test_a_model_that_is_unstable_with_no_shelf_has_no_gain_over_it(tmp_path):
         ([5], lambda n: n, 5, False),
         (["a", "b"], lambda n: n == "a", "b", False),
         ([False, True], lambda n: -n, True, False),
+        ([math.inf, 10, 5], lambda n: n, 5, True),
+        ([None, 10, 5, 20], lambda n: -(n or 0), 20, True),
         ([1, 2, math.inf], lambda n: 1 / n, math.inf, False),
-        ([1, 2, 3], lambda n: 1 - 1e-13 * n, 1, False),  # a tie, in which the smaller wins
+        (
+            [1, 2, 3],
+            lambda n: 1 - 1e-13 * n + (n == 3),
+            1,
+            False,
+        ),  # a tie, in which the smaller wins
     ],
 )
 def test_an_edge(values, cost, best, on_edge):
@@ -134,8 +145,14 @@ def test_an_objective_that_is_no_number_names_its_cell(cost, why):
         ({"decisions": {"n": ([], "Rows")}}, "n has no values"),
         ({"decisions": {"n": ([0.3, 0.1 * 3], "Rows")}}, "n has the value 0.3 twice"),
         ({"decisions": {"a b": ([1], "Rows")}}, "a decision needs a name"),
-        ({"allowed": lambda p: None}, "`allowed` is true of no cell"),
-        ({"parameters": {"lam": 3, "mu": 2}}, "every cell is unstable.*Fig. 1"),
+        ({"decisions": {"n": (range(10**9), "Rows")}}, "n has over 10,000 values"),
+        ({"decisions": {x: (range(3000), x) for x in "ab"}}, "9,000,000 choices. The limit"),
+        ({"continuous": ["m"]}, "continuous names 'm', which is no decision"),
+        ({"measures": [len]}, "measures must be a dict"),
+        ({"feasible": lambda p, s: False}, "`feasible` is true of no choice"),
+        ({"feasible": lambda p, s: None}, "at n = 0, feasible is None.*`return`"),
+        ({"allowed": lambda p: None}, "`allowed` is true of no choice"),
+        ({"parameters": {"lam": 3, "mu": 2}}, "every choice is unstable.*Fig. 1"),
         ({"parameters": {"lam": -1, "mu": 2}}, "at n = 0, the model failed.*'arrives'"),
     ],
 )
@@ -180,7 +197,7 @@ def test_a_decision_or_a_parameter_that_makes_no_difference_is_named():
     found = one.search()
     assert re.findall(r"(\w+) makes no difference", str(found)) == ["s"]
     assert "no difference" not in str(replace(one, allowed=lambda p: p.s == p.n).search())
-    with pytest.warns(UserWarning, match="mu makes no difference to any cell"):
+    with pytest.warns(UserWarning, match="mu makes no difference to any choice"):
         one.sweep(found, "mu", [2, 3], "Speed")
 
 
@@ -195,17 +212,19 @@ def test_a_small_case_is_an_allowed_one_and_its_arrows_stop_at_a_level():
         three.case(m=1)
 
 
-def test_the_cut_off_chain_sees_what_repeats_from_cannot(monkeypatch):
+def test_the_cut_off_chain_is_a_second_opinion(monkeypatch):
     def check(up):
         moves = birth_and_death(up, lambda i: 2)
-        one = replace(study(lambda p: 1), moves=lambda p, x: moves(x), repeats_from=lambda p: 1)
+        one = replace(study(lambda p: p.n), moves=lambda p, x: moves(x))
         return one.check_repeating(one.search())
 
     assert "the mean of customers is 1.000000 both ways" in check(lambda i: 1)
-    with pytest.raises(ValueError, match=r"repeats_from = 1\..*mean of customers is 9 with it"):
-        check(lambda i: 1.8 * (i != 30))
+    assert "only one way" in check(lambda i: 1 / (1 + i))
     monkeypatch.setattr(walk, "MAX_STATES", 500)
     assert "this check is left out" in check(lambda i: 1.999)
+    monkeypatch.setattr(checks, "solve_cut_off", lambda _: study(None).solve(mu=3))
+    with pytest.raises(ValueError, match=r"customers is 1 if the levels repeat, but 0\.5 in"):
+        check(lambda i: 1)
 
 
 def test_a_limit_is_held_to_the_papers_solver():
@@ -213,9 +232,92 @@ def test_a_limit_is_held_to_the_papers_solver():
         shop = psq.Shop(p.lam, p.alpha, p.beta, p.gamma, p.delta)
         return papers(shop, p.n, p.theta * (1.001 if p.n == 3 else 1))(x)
 
-    mine = replace(study(None), moves=moves, start=EMPTY, repeats_from=2)
+    mine = replace(study(None), moves=moves, start=EMPTY)
     said = mine.check_limits([{}, {"n": 2, "alpha": 20}], "customers", "shelf")
     assert f"At n = 5 and θ = 0.25: L = {psq.solve(psq.Shop(), 5, 0.25).L:.6f}" in said
-    with pytest.raises(ValueError, match=r"at n = 3, this model has L = .*`limits = \[\]`"):
-        mine.check_limits([{"n": 3}], "customers", "shelf")
+    with pytest.raises(
+        ValueError, match=r"at n = 3, limit 2 failed.*this model has L = .*`limits = \[\]`"
+    ):
+        mine.check_limits([{"n": 2}, {"n": 3}], "customers", "shelf")
     assert "not compared" in mine.check_limits([], "customers", "shelf")
+
+
+def test_a_server_who_wakes_at_one_level_gets_the_right_optimum():
+    def moves(p, x):
+        q, server = x
+        yield "arrives", 5, Phased(q + 1, "awake" if q + 1 == p.N else server)
+        yield "leaves", 10 * (server == "awake"), Phased(q - 1, "awake" if q > 1 else "asleep")
+
+    def cost(p, s):
+        return s.mean("customers") + 100 * s.mean(lambda x: x.customers == 0)
+
+    one = study(None, {"N": ([1, 10, 20, 30], "Wakes at")}, repeats_from=2)
+    best = replace(one, moves=moves, start=Phased(0, "asleep"), objective=cost).search().best
+    assert (best.values, round(best.objective, 9)) == ({"N": 10}, 10.5)
+
+
+def test_a_constant_that_has_changed_stops_the_study():
+    notebook = {"k": 2, "prices": {"mu": 1}}
+    exec("def cost(p, s): return k * p.n + prices['mu']", notebook)
+    one = replace(study(None), objective=notebook["cost"])
+    found = one.search()
+    notebook["k"] = 10  # at the best choice, n = 0, that would not show
+    for step in (one.search, lambda: one.sweep(found, "mu", [3], "")):
+        with pytest.raises(ValueError, match=r"cost reads k, which was 2 .* and is now 10"):
+            step()
+    notebook["k"], notebook["prices"]["mu"] = 2.0, 5
+    with pytest.raises(ValueError, match="the objective was 1 and is now 5"):
+        one.sweep(found, "mu", [3], "")
+
+
+def test_a_stable_choice_that_is_too_large_stops_the_study():
+    def moves(p, x):
+        return birth_and_death(lambda i: 10**p.n, lambda i: i)(x)
+
+    with pytest.raises(ValueError, match=r"at n = 7, the model failed.*too large") as refusal:
+        replace(study(lambda p: -p.n, {"n": ([1, 7], "")}), moves=moves).search()
+    assert type(refusal.value) is ValueError
+
+
+def speeds(objective, values=range(10, 40, 2), **more):
+    one = study(None, {"mu": (values, "Speed")})
+    return replace(one, objective=objective, parameters={"lam": 8}, **more)
+
+
+def test_a_tiny_objective_has_its_best_choice_and_its_digits():
+    found = speeds(lambda p, s: s.mean(lambda x: x.customers > 40)).search()
+    assert (found.best.values, found.best.edges) == ({"mu": 38}, ["mu"])
+    assert_close(found.table[:, 0], (8 / np.arange(10, 40, 2)) ** 41, 1e-9)
+    assert [found.text(x) for x in (8.8e-29, 4 / 9, 0)] == ["8.800e−29", "0.4444", "0.000"]
+
+
+@pytest.mark.parametrize("values", [range(10, 40, 2), range(6, 40, 3)])
+@pytest.mark.parametrize("other", [lambda p, s: p.lam, lambda p, s: s.rate("arrives")])
+def test_an_objective_that_is_flat_but_for_rounding_has_no_best_choice(values, other):
+    with pytest.raises(ValueError, match="no difference to the objective, but for rounding"):
+        speeds(lambda p, s: s.rate("leaves") - other(p, s), values).search()
+
+
+def test_values_lose_their_noise_and_nothing_else():
+    def values(given):
+        return study(None, {"n": (given, "")}).decisions["n"][0]
+
+    assert values(np.arange(-0.3, 0.31, 0.1)) == (-0.3, -0.2, -0.1, 0, 0.1, 0.2, 0.3)
+    assert values([1e-20, 1 / 6, 3 * 0.05, 1]) == (1e-20, 0.15, 1 / 6, 1)
+    one = replace(speeds(lambda p, s: p.mu, [1 / 6, 1 / 3]), parameters={"lam": 1 / 6})
+    assert one.search().table1.rows[0][1] == "∞"
+
+
+def test_tables_use_the_authors_names_and_mark_an_edge():
+    def cheap(n):
+        return -n
+
+    rules = {"cost": ([cheap, lambda n: abs(n - 2), lambda n: n], "Rule"), "m": ([0, 1], "Third")}
+    found = study(lambda p: 9 + p.cost(p.n) + p.m, ROWS | rules).search()
+    assert found.table1.header == ["Rows \\ Rule", "cheap", "<lambda> 2", "<lambda> 3"]
+    assert (found.table1.rows[3][1], found.table2.rows[0][1]) == ("6.000†", "0.00†")
+    assert [row[-1] for row in found.fig3.numbers] == ["on_edge", "n", "", ""]
+    assert found.summary.numbers == [["n", "cost", "m", "cost_2"], [3, "cheap", 0, 6]]
+    text = found.table1.latex().partition("\\bottomrule")[2]
+    assert "at its best m" in text
+    assert "grid's edge" in text
