@@ -19,9 +19,9 @@ from psq.advice import saving, steady_advice, wider_optimum
 from psq.build import lesson, sources, tidy
 from psq.build.cli import reporting
 from psq.build.replace import free_name
-from psq.build.roster import read_roster
 from psq.display.files import save_csv, save_text
 from psq.scenario import Scenario
+from psq.scenario.roster import read_roster
 
 HOMEWORK = ("03-best-capacity.ipynb", "04-best-preservation.ipynb")
 QUESTIONS = """Your shop has lam = {lam:.12g} and c = {c:.12g}, which your notebooks already hold.

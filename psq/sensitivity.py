@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from psq.beyond.local_search import Nearby
+from psq.beyond.search import Nearby
 from psq.chains.progress_bar import progress_bar
 from psq.checks import MAX_N
 from psq.model import Costs, OverloadError, Shop

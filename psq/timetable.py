@@ -2,7 +2,7 @@
 
 from psq.advice.clock import by_the_clock, clock_times
 from psq.advice.day import day_advice as advice
-from psq.planning import Answer
+from psq.day.planning import Answer
 
 __all__ = ["COLUMNS", "advice", "by_the_clock", "clock_times", "timetable"]
 COLUMNS = ("from", "until", "arrivals", "hold", "L", "Sq")

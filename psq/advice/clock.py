@@ -7,7 +7,7 @@ from psq.advice.words import time_span
 from psq.checks import number, whole
 from psq.day.simulation import changes
 from psq.origin import Origin
-from psq.spelling.day import read_clock
+from psq.spelling.arrivals import read_clock
 
 LONG_PERIOD = 5  # hours. From here on, a period with no unit was more likely meant in minutes.
 

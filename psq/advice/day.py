@@ -15,10 +15,10 @@ from psq.advice.words import (
     time_span,
     what_happens,
 )
+from psq.day.planning import Answer
 from psq.day.simulation import changes
 from psq.economics import fridge_price
 from psq.origin import origin
-from psq.planning import Answer
 
 ONE_LINE = 4  # targets in a plan, past which it is set as a table
 BACKLOG = 3  # customers at closing for each server, from which the advice tells of them

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from psq.advice.clock import slips
-from psq.advice.grid import grid_notes, may_hide_more, reach_notes
+from psq.advice.table import grid_notes, may_hide_more, reach_notes
 from psq.advice.words import (
     assumptions,
     compared,

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from psq.advice.clock import as_read
-from psq.advice.grid import time_notes
+from psq.advice.table import time_notes
 from psq.build import BuildError, printed, sources, workplace
 from psq.build.lesson import Lesson
 from psq.build.parameters import last_cell

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from psq.beyond.descent import descend
 from psq.chains.progress_bar import progress_bar
 from psq.day.chain import Chain
 from psq.day.inputs import DayInput
@@ -13,7 +14,6 @@ from psq.day.tuning import best_by_trial
 from psq.economics import fridge_price
 from psq.model import Costs
 from psq.optimum import TIE
-from psq.simulation.descent import descend
 from psq.simulation.durations import Duration
 from psq.simulation.steady import BATCHES
 

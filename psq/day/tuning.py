@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from psq.beyond.descent import cheapest_by_doubling
 from psq.chains.progress_bar import progress_bar
 from psq.day.trials import SLIGHT, Targets, Trials, customers_ahead
-from psq.simulation.descent import cheapest_by_doubling
 
 BUDGET = 12_000_000  # events, not seconds, so that a slow machine finds the same plan
 SHARES = (0.04, 0.08, 0.15, 0.25, 0.4, 0.6, 0.85, 1.15, 1.5)  # of the customers to come

@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from psq.checks import MAX_N, number, shown
+from psq.day.planning import needs_simulation, spoilage_rate
 from psq.economics import PAPER_GRID
 from psq.model import Costs, OverloadError, Shop
-from psq.planning import needs_simulation, spoilage_rate
 from psq.solution import check_capacity
 from psq.spelling import as_numbers, pick, read_costs, read_shop
 from psq.spelling.parameters import DEFAULTS

@@ -4,10 +4,10 @@ import math
 from functools import cache
 from typing import NamedTuple
 
+from psq.beyond.descent import cheapest_by_doubling, descend
 from psq.checks import MAX_N
 from psq.economics import running_cost
 from psq.model import Costs, Shop
-from psq.simulation.descent import cheapest_by_doubling, descend
 from psq.simulation.durations import shop_times
 from psq.simulation.run_length import by_memory
 from psq.simulation.steady import Estimate, Run, estimate, events_in, simulate_checked

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from psq.model import Costs, Shop
-from psq.spelling.day import Counts, read_arrivals, read_clock
+from psq.spelling.arrivals import Counts, read_arrivals, read_clock
 from psq.spelling.money import require_one_currency
 from psq.spelling.numbers import DoubtfulError, unquoted
 from psq.spelling.parameters import CLOCK, DAY, checked, parameter

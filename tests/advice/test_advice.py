@@ -10,15 +10,15 @@ import pytest
 import psq
 from psq import Costs, Shop
 from psq.advice import capacity_notes, describe, grid_notes, steady_advice, wider_optimum
-from psq.advice.grid import time_notes
 from psq.advice.steady import best_cell
+from psq.advice.table import time_notes
+from psq.beyond.descent import cheapest_by_doubling, descend
 from psq.optimum import Optimum, cheapest
 from psq.origin import Origin, set_origin
 from psq.scenario import Scenario, read_inputs
 from psq.scenario.file import load
 from psq.sensitivity import PANELS, sensitivity
 from psq.simulation import use_by
-from psq.simulation.descent import cheapest_by_doubling, descend
 from psq.simulation.steady import simulate_checked
 from tests import oracles
 

@@ -10,8 +10,8 @@ import pytest
 import psq
 from psq import Costs, Shop
 from psq.advice import steady_advice, wider_optimum
+from psq.day.planning import needs_simulation, plan_day
 from psq.origin import set_origin
-from psq.planning import needs_simulation, plan_day
 from psq.scenario import Scenario
 from psq.scenario.file import load
 from psq.timetable import advice

@@ -11,8 +11,8 @@ from scipy.sparse.linalg import expm_multiply
 import psq
 from psq.day.chain import Chain
 from psq.day.inputs import day_input
+from psq.day.planning import plan_day
 from psq.display import Table
-from psq.planning import plan_day
 from psq.scenario.file import load
 from tests.bench import COSTS, SHOP, at_most, seconds, shown, versus
 from tests.conftest import LUNCH_COUNTER_PLAN, ROOT, assert_close, counters

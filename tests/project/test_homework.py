@@ -9,8 +9,8 @@ import pytest
 
 import psq
 from psq.build.kernels import Kernels
-from psq.build.roster import read_roster
 from psq.scenario import Scenario
+from psq.scenario.roster import read_roster
 from tests.conftest import ROOT, assert_close, contents
 
 SCRIPT = runpy.run_path(str(ROOT / "examples" / "homework.py"))

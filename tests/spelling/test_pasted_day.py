@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from psq import Costs, Shop
 from psq.advice.clock import as_read
-from psq.planning import plan_day
+from psq.day.planning import plan_day
 from psq.scenario.file import load
 from psq.spelling import as_numbers
 from psq.timetable import advice

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from psq.checks import MAX_N, Array, instance, number, shown, whole
-from psq.day import optimize, solve
+from psq.day.exact import solve
 from psq.day.inputs import DayInput, day_input
 from psq.day.rules import Rules, exact_rules, simulated_rules
-from psq.day.search import LEAST_N_MAX, MAX_SEARCH_WORK, Plan, useful_stock
+from psq.day.search import LEAST_N_MAX, MAX_SEARCH_WORK, Plan, optimize, useful_stock
 from psq.day.trials import trial_events
 from psq.model import Costs, Shop
 from psq.simulation.durations import Duration, all_times

@@ -5,7 +5,7 @@ import pytest
 
 from psq import Costs, Shop
 from psq.beyond import local_search
-from psq.beyond.local_search import Nearby
+from psq.beyond.search import Nearby
 from psq.economics import price
 from psq.optimum import Optimum, cheapest
 from psq.scenario import Scenario
