@@ -11,6 +11,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import nbformat
 
@@ -26,38 +27,22 @@ from psq.scenario.roster import read_roster
 HOMEWORK = ("03-best-capacity.ipynb", "04-best-preservation.ipynb")
 QUESTIONS = """Your shop has lam = {lam:.12g} and c = {c:.12g}, which your notebooks already hold.
 
-1. Which shelf and fridge of the table are cheapest, and what do they save, compared with no shelf?
-2. Your fridge has θ = 0.1. What is its best capacity, and how much more than the cheapest is it?
+1. Which shelf and fridge does lesson 04 advise, and what do they save, compared with no shelf?
+2. Your fridge has θ = 0.1. What is its best capacity, and how much more does that cost?
 3. There is room for only two places. Which θ of the table would you choose?
 """
 MOST_PLACES = 300  # a longer table is no homework
 
 
-def answers(scenario: Scenario, thetas: list[float], n_max: int) -> list[psq.Optimum]:
-    """Return the best choice for each of the three questions."""
-    asked = [(thetas, n_max), ([0.1], n_max), (thetas, 2)]
-    return [psq.optimize(scenario.shop, scenario.costs, x, n_max=most) for x, most in asked]
-
-
-def key_of(scenario: Scenario) -> dict[str, float]:
-    """Return the row of best.csv, as lesson 04 finds it."""
-    best = psq.optimize(scenario.shop, scenario.costs, scenario.thetas(), n_max=scenario.n_max)
-    return steady_advice(scenario, best, wider_optimum(scenario))[1]
-
-
 def widened(scenario: Scenario) -> Scenario:
     """Return the shop with a table that holds all three answers, in round steps that hide them."""
-    free = answers(scenario, Scenario(theta_max=10).thetas(), MOST_PLACES)
-    free.append(psq.optimize(scenario.shop, scenario.costs, theta_max=10, n_max=MOST_PLACES))
+    asked = [(None, MOST_PLACES), ([0.1], MOST_PLACES), (None, 2)]
+    free = [psq.optimize(scenario.shop, scenario.costs, x, n_max=most) for x, most in asked]
     n_max = 20 * (max(best.n for best in free) // 20 + 1)
     theta_max = 0.5 * (max(best.theta for best in free) // 0.5 + 1)
     if n_max > MOST_PLACES:
         raise ValueError(f"its best shelf has over {MOST_PLACES - 1} places: lower lam or c")
-    if theta_max <= 10:
-        wide = replace(scenario, n_max=n_max, theta_max=theta_max)
-        if not key_of(wide)["at_limit"]:
-            return wide
-    raise ValueError("no table is sure to hold its best choice: change lam or c")
+    return replace(scenario, n_max=n_max, theta_max=theta_max)
 
 
 def write_lessons(folder: Path, names: Collection[str], scenario: Scenario | None = None) -> None:
@@ -76,14 +61,17 @@ def write_lessons(folder: Path, names: Collection[str], scenario: Scenario | Non
 
 def write_key(folder: Path, scenario: Scenario) -> None:
     """Write the three answers, and the two tables that the student's notebooks give."""
-    thetas, key = scenario.thetas(), key_of(scenario)
-    best, given, small = answers(scenario, thetas, scenario.n_max)
+    shop, costs, thetas = scenario.shop, scenario.costs, scenario.thetas()
+    asked = [(thetas, scenario.n_max), ([0.1], scenario.n_max), (thetas, 2)]
+    cell, given, small = (psq.optimize(shop, costs, x, n_max=most) for x, most in asked)
+    key: dict[str, Any] = steady_advice(scenario, cell, wider_optimum(scenario))[1]
+    best = psq.Optimum(key["n"], key["theta"], key["cost"], key["at_limit"])
     saved = key["no_shelf_cost"] - best.cost
     share = saving(best.cost, key["no_shelf_cost"])
     lines = [
         f"lam = {scenario.shop.lam:.12g} and c = {scenario.costs.c:.12g}",
         f"1. {in_words(best)}. It saves {saved:.3f}, or {share:.1f}%.",
-        f"2. {in_words(given)}. That is {given.cost - best.cost:.3f} more.",
+        f"2. {in_words(given)}. That is {max(given.cost - best.cost, 0):.3f} more.",
         f"3. {in_words(small)}.",
     ]
     save_text(folder, "answers.txt", "\n".join([*lines, ""]))
@@ -93,7 +81,7 @@ def write_key(folder: Path, scenario: Scenario) -> None:
 
 
 def in_words(best: psq.Optimum) -> str:
-    fridge = f"θ = {best.theta:g}" if best.n else "any θ"
+    fridge = f"θ = {best.theta:.4g}" if best.n else "any θ"
     return f"n = {best.n} and {fridge}, at {best.cost:.3f} an hour"
 
 

@@ -38,11 +38,7 @@ def running_cost(costs: Costs, L: Any = 0, Sq: Any = 0, spoiled: Any = 0) -> Any
 def total_cost(
     costs: Costs, L: Any, Sq: Any, spoiled: Any, n: Any, theta: Any, time: float = 1
 ) -> Any:
-    """Return Eq. 15. Means give a cost per unit of time.
-
-    A day's totals give the cost of a day of length `time`: the times of its customers and of its
-    PSs, each added up, and the PSs thrown away.
-    """
+    """Return Eq. 15: per unit of time from means, or for a day of length `time` from its totals."""
     return running_cost(costs, L, Sq, spoiled) + time * fridge_price(costs, theta, n)
 
 

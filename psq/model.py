@@ -9,15 +9,13 @@ LEAST_SLACK = 1e-14  # a load this near to 1 is a load of 1 whose inputs were ro
 
 
 class OverloadError(ValueError):
-    """The shop is too busy to be solved. This is a kind of `ValueError`.
+    """The queue grows without end. This is a kind of `ValueError`.
 
     Examples
     --------
-    >>> try:
-    ...     psq.solve(psq.Shop(lam=12), n=5, theta=0.25)
-    ... except psq.OverloadError:
-    ...     print("No steady state")
-    No steady state
+    >>> psq.solve(psq.Shop(lam=12), n=5, theta=0.25)  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    psq.model.OverloadError: the shop is unstable: lam = 12 gives a load of 1.2, ...
     """
 
 
@@ -141,16 +139,6 @@ class Costs:
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             vars(self)[name] = number(name, value, positive=name == "kappa2")
-
-
-def require_stable(shop: Shop) -> None:
-    """Refuse a shop whose queue grows without end."""
-    if not shop.is_stable:
-        raise OverloadError(
-            f"the shop is unstable: lam = {shown(shop.lam)} gives a load of {shop.load:.10g}, "
-            f"which must be below 1. With gamma = {shown(shop.gamma)}, delta = {shown(shop.delta)} "
-            f"and servers = {shop.servers}, lam must stay below {shop.most_arrivals:.10g}."
-        )
 
 
 def require_papers_model(shop: Shop, what: str) -> None:

@@ -108,13 +108,16 @@ def _floors(G: Array) -> Array:
     return floors
 
 
-def _first_scan(shop: Shop, costs: Costs, theta_max: float) -> Array:
+def least_theta_step(shop: Shop, costs: Costs) -> float:
+    """Return a θ below which neither the shelf nor the fridge's price changes much."""
+    return min(shop.lam / 64, costs.kappa2 if costs.kappa1 else math.inf)
+
+
+def _first_scan(scale: float, theta_max: float) -> Array:
     """Return θ in even steps of log(θ + scale): fine where the fridge's price changes fast."""
-    scale = min(shop.lam / 64, costs.kappa2 if costs.kappa1 else math.inf)
     span = math.log(theta_max + scale) - math.log(scale)
     scan = np.geomspace(scale, theta_max + scale, min(9 + int(6 * span), 400)) - scale
-    scan[0] = 0
-    scan[-1] = theta_max
+    scan[[0, -1]] = 0, theta_max
     return scan.clip(0, theta_max)
 
 
@@ -136,23 +139,27 @@ def _finer_scans(gaps: list[_Gap], known: float) -> Iterator[tuple[Array, int]]:
 
 
 def over_any_theta(
-    method: Method, shop: Shop, costs: Costs, theta_max: float, n_max: int
+    method: Method, shop: Shop, costs: Costs, theta_max: float, n_max: int, step: float = 0
 ) -> Optimum:
     """Scan θ, then subdivide each gap in which any one n might still beat the best cost.
 
     The least cost has a kink wherever the best n changes, so each n is judged by itself.
+    With a `step`, θ is a multiple of it.
     """
     least = np.full(n_max + 1, np.inf)  # the best cost yet, for each n
     best_theta = np.zeros(n_max + 1)  # and the θ that gave it
-    scans = [(_first_scan(shop, costs, theta_max), n_max)]
+    scans = [(_first_scan(least_theta_step(shop, costs), theta_max), n_max)]
     for _ in range(10):  # each round narrows a gap eightfold
         gaps: list[_Gap] = []
-        for thetas, top in scans:
+        for scan, top in scans:
+            thetas = np.unique((scan / step).round()) * step if step else scan
             G = costs_that_matter(method, shop, costs, thetas, top, least.min())
             better = np.flatnonzero(G.min(axis=1) < least[: len(G)])
             least[better] = G[better].min(axis=1)
             best_theta[better] = thetas[G[better].argmin(axis=1)]
-            gaps += map(_Gap, thetas[:-1], thetas[1:], _floors(G).T)
+            if len(thetas) > 2:
+                gaps += map(_Gap, thetas[:-1], thetas[1:], _floors(G).T)
+        gaps = [gap for gap in gaps if gap.high - gap.low > 1.5 * step]
         scans = list(_finer_scans(gaps, least.min()))
 
     best = cheapest(least[:, None], np.zeros(1), n_max)

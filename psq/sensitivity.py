@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Protocol
 
-import numpy as np
-
-from psq.beyond.search import Nearby
+from psq.beyond.search import Search, Shelves
 from psq.chains.progress_bar import progress_bar
 from psq.checks import MAX_N
+from psq.economics import fridge_price, running_cost
 from psq.model import Costs, OverloadError, Shop
-from psq.optimum import Optimum
-from psq.solution import check_capacity, optimize, solve
+from psq.optimum import Optimum, over_any_theta
+from psq.solution import check_capacity, every_capacity, highest_theta, optimize, solve
 
 # The values that the paper tries, in the order of Fig. 5's panels.
 PANELS = {
@@ -38,7 +37,8 @@ class Example(Protocol):
     def costs(self) -> Costs: ...
     @property
     def n_max(self) -> int: ...
-    def thetas(self, reach: float = 1) -> list[float]: ...
+    @property
+    def theta_step(self) -> float: ...
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Point:
     cost: float = math.nan
     continuous_theta: float = math.nan  # the best θ off the grid; NaN for a larger shop
     lost: float = math.nan
-    note: str = "unstable"  # or the limit of the search that the optimum sits on, or ""
+    note: str = "unstable"  # or why this is only the best that was tried, or ""
 
     @property
     def is_stable(self) -> bool:
@@ -73,25 +73,37 @@ def _moved(shop: Shop, costs: Costs, name: str, value: Any) -> tuple[Shop, Costs
     return shop, replace(costs, **{name: value})
 
 
-def _off_grid(shop: Shop, costs: Costs, best: Optimum, theta_max: float) -> float:
-    """Return the continuous θ*. Its n is sought near the grid's first, which is far quicker."""
+def _on_and_off_the_grid(shop: Shop, costs: Costs, step: float) -> tuple[Optimum, float]:
+    """Return the optimum with θ in steps, and the best θ off them.
+
+    The second search looks for n near the first one's, which is far quicker.
+    """
+    best = over_any_theta(every_capacity, shop, costs, highest_theta(shop), MAX_N, step)
     near = min(4 * best.n + 40, MAX_N)
-    found = optimize(shop, costs, theta_max=theta_max, n_max=near)
-    if found.n == near < MAX_N:
-        found = optimize(shop, costs, theta_max=theta_max)
-    return float(f"{found.theta:.4g}")  # the cost is flat here, so more digits would be noise
+    free = optimize(shop, costs, n_max=near)
+    if free.n == near < MAX_N:
+        free = optimize(shop, costs)
+    # The cost is flat at its least, so more digits would be noise.
+    return replace(best, theta=float(f"{best.theta:.12g}")), float(f"{free.theta:.4g}")
+
+
+def _note(shop: Shop, costs: Costs, best: Optimum) -> str:
+    """Return why a choice is only the best that was tried, if it is."""
+    is_free = fridge_price(costs, best.theta, best.n + 1) == fridge_price(costs, best.theta, best.n)
+    if best.n and is_free and not running_cost(costs, Sq=1, spoiled=best.theta):
+        return "no finite optimum: a further place is free"
+    if best.at_limit:
+        return "n at its limit" + (": raise n_max" if shop.is_larger else "")
+    return ""
 
 
 def sensitivity(scenario: Example, *, progress: bool = False) -> dict[str, list[Point]]:
-    """Return Fig. 5's ten panels. θ is searched in steps of theta_step to twice theta_max.
+    """Return Fig. 5's ten panels, with θ in steps of theta_step.
 
-    n is searched in full. A larger shop gets a local search instead, with n up to n_max, from the
-    scenario's own optimum. Progress goes to standard error.
+    Both n and θ go as far as could matter, but a larger shop's n stops at n_max. Progress goes to
+    standard error.
     """
-    thetas = scenario.thetas(2)
-    nearby = Nearby(np.array(thetas), scenario.n_max)
-    has_start = scenario.shop.is_larger and scenario.shop.is_stable
-    start = nearby.optimum(scenario.shop, scenario.costs) if has_start else None
+    step, shelves = scenario.theta_step, cache(Shelves)
 
     @cache  # every panel passes through the scenario itself
     def point(shop: Shop, costs: Costs) -> Point:
@@ -100,19 +112,12 @@ def sensitivity(scenario: Example, *, progress: bool = False) -> dict[str, list[
         except OverloadError:
             return Point(math.nan)
         if shop.is_larger:
-            best = nearby.optimum(shop, costs, start)
-            smooth = math.nan
+            search = Search(shelves(shop), costs, scenario.n_max, step)
+            best, free = search.over_any_theta(highest_theta(shop)), math.nan
         else:
-            best = optimize(shop, costs, thetas)
-            smooth = _off_grid(shop, costs, best, thetas[-1])
-
-        notes = []
-        if best.at_limit:
-            notes.append("n at its limit" + (": raise n_max" if shop.is_larger else ""))
-        if best.theta == thetas[-1]:
-            notes.append("theta at its limit: raise theta_max")
+            best, free = _on_and_off_the_grid(shop, costs, step)
         lost = solve(shop, best.n, best.theta).lost if shop.room else 0.0
-        return Point(math.nan, best.n, best.theta, best.cost, smooth, lost, "; ".join(notes))
+        return Point(math.nan, best.n, best.theta, best.cost, free, lost, _note(shop, costs, best))
 
     panels = {}
     own = vars(scenario.shop) | vars(scenario.costs)

@@ -11,15 +11,15 @@ import numpy as np
 
 from psq import solver
 from psq.beyond import larger
+from psq.beyond.search import Search, Shelves
 from psq.beyond.sojourn import Sojourn
 from psq.checks import MAX_N, Array, instance, is_list, number, shown, whole
 from psq.economics import PAPER_THETAS, price
-from psq.model import Costs, Shop, require_papers_model, require_stable
+from psq.model import Costs, OverloadError, Shop, require_papers_model
 from psq.optimum import Optimum, cheapest, costs_that_matter, over_any_theta
 
 MAX_CELLS = 1_000_000
 MAX_RATES = 10_000  # keeps a search's table under 200 MB
-LARGER_N_MAX = 20  # a larger shop takes one solve for each n
 _BATCH = 1_000_000  # entries of R, over all θ, to work on at once
 
 
@@ -123,14 +123,34 @@ class Solution:
         return Sojourn(self.shop, self.theta, self.p0)
 
 
+def _require_stable(shop: Shop) -> None:
+    """Refuse a shop whose queue grows without end."""
+    if not shop.is_stable:
+        raise OverloadError(
+            f"the shop is unstable: lam = {shown(shop.lam)} gives a load of {shop.load:.10g}, "
+            f"which must be below 1. With gamma = {shown(shop.gamma)}, delta = {shown(shop.delta)} "
+            f"and servers = {shop.servers}, lam must stay below {shop.most_arrivals:.10g}."
+        )
+
+
 def check_capacity(shop: Shop, name: str, n: int) -> int:
     """Return the capacity `n`, if the shop can be solved with it."""
     instance("shop", shop, Shop)
     n = whole(name, n, 0, MAX_N)
-    require_stable(shop)
+    _require_stable(shop)
     if shop.is_larger:
         larger.require_solvable(shop, name, n)
     return n
+
+
+def largest_capacity(shop: Shop) -> int:
+    """Return the largest n at which a shop can be solved, or 0 if there is none."""
+    return max(larger.largest_capacity(shop), 0) if shop.is_larger else MAX_N
+
+
+def highest_theta(shop: Shop) -> float:
+    """Return a θ past which a shelf cannot matter: under one customer in 10,000 finds a PS."""
+    return 1e4 * max(shop.servers * shop.alpha, shop.lam)
 
 
 def _out_of_range(shop: Shop, theta: float) -> ValueError:
@@ -173,7 +193,7 @@ def solve(shop: Shop, n: int, theta: float) -> Solution:
     theta = number("theta", theta)
     with np.errstate(all="ignore"):
         if shop.is_larger:
-            m, p0 = larger.steady_state(shop, n, theta)
+            m, p0 = larger.steady_state(shop, n, theta, larger.queue(shop, n, theta))
             R = None
         else:
             m, p0, R = solver.steady_state(shop, n, theta)
@@ -261,8 +281,9 @@ def optimize(
 ) -> Optimum:
     """Return the capacity n and spoilage rate θ of least cost (sections 5.1 and 5.2).
 
-    The cost can have two dips in n, so every n that could win is priced. Of equal costs the
-    smaller n wins.
+    Unless you give a limit, the search goes as far in n and θ as could matter. The cost can have
+    two dips in n, so every n that could win is priced. Of equal costs the smaller n wins. A shop
+    with `servers`, `room` or `fresh_share` is slower to solve, and comes within 0.1% of its best.
 
     Parameters
     ----------
@@ -272,12 +293,12 @@ def optimize(
         The prices, in the shop's unit of time.
     thetas : list of float, optional
         The spoilage rates to choose from, per unit of time. Give one, for a fridge that you
-        already have. Without them, θ is anything from 0 to `theta_max`.
+        already have. Without them, θ is any rate from 0 up.
     theta_max : float, optional
-        The highest θ, if there are no `thetas`. It defaults to the shop's `lam`.
+        The highest θ, if there are no `thetas`.
     n_max : int, optional
-        The largest capacity, in preliminary services. It defaults to 2000, or to 20 for a shop
-        with `servers`, `room` or `fresh_share`.
+        The largest capacity, in preliminary services. Without it, the limit is the largest that
+        can be solved: 2000, or less for a larger shop.
 
     Returns
     -------
@@ -296,14 +317,16 @@ def optimize(
     """
     instance("shop", shop, Shop)
     instance("costs", costs, Costs)
-    if n_max is None:
-        n_max = LARGER_N_MAX if shop.is_larger else MAX_N
-    n_max = check_capacity(shop, "n_max", n_max)
+    top = check_capacity(shop, "n_max", largest_capacity(shop) if n_max is None else n_max)
     if thetas is None:
-        top = shop.lam if theta_max is None else number("theta_max", theta_max)
-        return over_any_theta(every_capacity, shop, costs, top, n_max)
+        highest = highest_theta(shop) if theta_max is None else number("theta_max", theta_max)
+        if shop.is_larger:
+            return Search(Shelves(shop), costs, top).over_any_theta(highest)
+        return over_any_theta(every_capacity, shop, costs, highest, top)
     if theta_max is not None:
         raise ValueError(f"give either thetas or theta_max = {theta_max!r}, not both")
 
     grid = _rates(thetas, MAX_RATES, "a search takes no more. Leave thetas out")
-    return cheapest(costs_that_matter(every_capacity, shop, costs, grid, n_max), grid, n_max)
+    if shop.is_larger and n_max is None:
+        return Search(Shelves(shop), costs, top).over(grid.tolist())
+    return cheapest(costs_that_matter(every_capacity, shop, costs, grid, top), grid, top)

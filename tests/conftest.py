@@ -12,7 +12,6 @@ from hypothesis import settings
 import psq
 from psq.build import spare_the_grammar
 from psq.day import rules, tuning
-from psq.origin import set_origin
 from psq.scenario.file import load
 from psq.simulation import use_by
 
@@ -24,18 +23,15 @@ settings.register_profile("any-seed", settings.get_profile("seeded"), derandomiz
 settings.load_profile("seeded")
 
 
-@pytest.fixture(autouse=True)
-def _no_scenario_outlives_its_test():
-    yield
-    set_origin(None)
-
-
 @pytest.fixture
 def brief(monkeypatch):
     """Cut a simulated search, of a steady shop or of a day, to a second or two."""
     for name in ("TO_SCAN", "TO_CHOOSE", "TO_REPORT"):
         monkeypatch.setattr(use_by, name, getattr(use_by, name) // 10)
-    monkeypatch.setattr(tuning, "BUDGET", 400_000)
+    monkeypatch.setattr(use_by, "LONGER", 10 * use_by.LONGER)
+    for name, stage in vars(tuning).items():
+        if isinstance(stage, tuning.Stage):
+            monkeypatch.setattr(tuning, name, stage._replace(events=stage.events // 20))
     monkeypatch.setattr(rules, "TO_REPORT", 60_000)
 
 

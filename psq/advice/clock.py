@@ -1,15 +1,11 @@
 """A day by the clock."""
 
-import math
 from collections.abc import Iterable, Sequence
 
 from psq.advice.words import time_span
 from psq.checks import number, whole
 from psq.day.simulation import changes
-from psq.origin import Origin
-from psq.spelling.arrivals import read_clock
-
-LONG_PERIOD = 5  # hours. From here on, a period with no unit was more likely meant in minutes.
+from psq.spelling.clock import read_clock
 
 
 def clock_times(starts: str, period: float, periods: int) -> list[str]:
@@ -34,39 +30,11 @@ def by_the_clock(plan: Iterable[int], starts: str, period: float) -> str:
     return "; ".join(f"from {times[k]} hold {targets[k]}" for k in changes(targets))
 
 
-def slips(arrivals: Sequence[float], source: Origin | None, warning: str = "") -> list[str]:
-    """Return a warning of each way in which a day's numbers may have been misread.
-
-    `warning` came with the numbers' own text. A scenario's holds until they are edited.
-    """
-    if source and source.doubted == tuple(arrivals):
-        warning = source.warning
-    lines = [f"Warning: {warning}"] if warning else []
-    total = sum(arrivals)
-    for which, count in (("first", arrivals[0]), ("last", arrivals[-1])):
-        if math.isclose(2 * count, total, rel_tol=0.005) and sum(map(bool, arrivals)) > 2:
-            about = "" if math.isclose(2 * count, total) else "about "
-            lines.append(
-                f"Warning: the {which} number of arrivals, {count:g}, is {about}the sum of the "
-                "rest. It was read as a period: if it is a total, leave it out."
-            )
-    return lines
-
-
-def as_read(
-    arrivals: Sequence[float], period: float, starts: str, source: Origin | None, warning: str = ""
-) -> list[str]:
-    """Return the day as it was read, in one line, and a warning of whatever looks like a slip."""
+def as_read(arrivals: Sequence[float], period: float, starts: str) -> str:
+    """Return the day as it was read, in one line."""
     times = clock_times(starts, period, len(arrivals))
     periods = "1 period" if len(arrivals) == 1 else f"{len(arrivals)} periods"
-    lines = [
+    return (
         f"The day has {periods} of {time_span(period)}, from {times[0]} to {times[-1]}, and "
-        f"{sum(arrivals):,.7g} customers in all.",
-        *slips(arrivals, source, warning),
-    ]
-    if source and source.bare_period and period >= LONG_PERIOD:
-        lines.append(
-            f"Warning: period: {period:g} means that each period lasts {period:g} hours. "
-            f"For minutes, write period: {period:g} min."
-        )
-    return lines
+        f"{sum(arrivals):,.7g} customers in all."
+    )

@@ -4,22 +4,22 @@ import numpy as np
 
 from psq.advice.clock import as_read, by_the_clock, clock_times
 from psq.advice.words import (
+    BuiltFor,
     assumptions,
     compared,
-    fridge_is_full,
     if_paid_for,
     interval,
-    money,
     roughly,
-    suggest_a_size,
+    size_notes,
     time_span,
     what_happens,
 )
 from psq.day.planning import Answer
 from psq.day.simulation import changes
 from psq.economics import fridge_price
-from psq.origin import origin
+from psq.spelling.writing import money
 
+COLUMNS = ("from", "until", "arrivals", "hold", "L", "Sq")
 ONE_LINE = 4  # targets in a plan, past which it is set as a table
 BACKLOG = 3  # customers at closing for each server, from which the advice tells of them
 
@@ -27,37 +27,14 @@ BACKLOG = 3  # customers at closing for each server, from which the advice tells
 def _method(answer: Answer) -> str:
     """Return how the plan was found, and how far it can be trusted."""
     life = answer.shelf_life
-    if answer.simulated:
+    if answer.bound is None:
         why = f"A PS keeps for just {time_span(life)}" if life else "An exact search would be slow"
         return f"{why}, so the plan was chosen by simulation. Its costs come from a fresh run."
-    if life:
-        return (
-            "Warning: the day is too large to simulate. All below is for PSs that spoil at random "
-            f"at theta = {answer.theta:.4g}, and not for a shelf life of just {time_span(life)}."
-        )
     fridge = "" if answer.bound_up_to is None else f" with n up to {answer.bound_up_to}"
     return f"No rule for when idle servers make PSs costs less than {money(answer.bound)}{fridge}."
 
 
-def _limits(answer: Answer) -> list[str]:
-    """Return what may have kept the search from a cheaper plan, or from one that fits."""
-    n = answer.advised.best.n
-    lines = []
-    if answer.advised.cut_short:
-        lines.append(
-            "Warning: the search's budget ran out before the plan was fully tuned, so other "
-            "targets may cost less. psq.day.simulate prices a plan of your own."
-        )
-    if n == answer.fridge_size:
-        lines.append(fridge_is_full(n))
-    elif answer.at_limit:
-        lines.append(f"The plan is at the limit on n, {n}: a larger fridge may cost less.")
-    if answer.fridge_size is None and (source := origin()):
-        lines += suggest_a_size(n, source.n_max)
-    return lines
-
-
-def _charge(answer: Answer) -> list[str]:
+def _charge(answer: Answer, built_for: BuiltFor) -> list[str]:
     """Return what the fridge is charged, if anything."""
     n = answer.advised.best.n
     periods = len(answer.arrivals)
@@ -69,7 +46,7 @@ def _charge(answer: Answer) -> list[str]:
         charge = f"Each place in the fridge would cost {money(price)} a day"
     if empty := answer.arrivals.count(0):
         charge += f", over all {periods} periods, counting {empty} with no customers"
-    return [f"{charge}.{if_paid_for()}"]
+    return [f"{charge}.{if_paid_for(built_for)}"]
 
 
 def _queue(answer: Answer, times: list[str]) -> list[str]:
@@ -115,10 +92,19 @@ def _plan(answer: Answer, starts: str, times: list[str]) -> list[str]:
     return [*table, f"{cost}: {others}."]
 
 
-def day_advice(answer: Answer, starts: str = "08:00") -> str:
+def day_advice(answer: Answer, starts: str = "08:00", built_for: BuiltFor = None) -> str:
     """Return the day as it was read and the notes on its plan, a line each, and last the plan."""
     times = clock_times(starts, answer.period, len(answer.arrivals))
-    read = as_read(answer.arrivals, answer.period, starts, origin(), answer.warning)
-    assumed = assumptions(answer.shop, answer.costs, steady=False)
-    notes = [_method(answer), *_limits(answer), *_charge(answer), *_queue(answer, times)]
-    return "\n".join([*assumed, *read, *notes, *_plan(answer, starts, times)])
+    lines = assumptions(answer.shop, answer.costs, built_for, steady=False)
+    lines += [as_read(answer.arrivals, answer.period, starts), _method(answer)]
+    lines += size_notes(answer.advised.best.n, answer.fridge_size, built_for)
+    lines += [*_charge(answer, built_for), *_queue(answer, times), *_plan(answer, starts, times)]
+    return "\n".join(lines)
+
+
+def timetable(answer: Answer, starts: str) -> list[tuple[str, str, float, int, float, float]]:
+    """Return the advised plan as a row for each period, under `COLUMNS`."""
+    times = clock_times(starts, answer.period, len(answer.arrivals))
+    means = answer.L.tolist(), answer.Sq.tolist()
+    columns = times[:-1], times[1:], answer.arrivals, answer.advised.best.plan, *means
+    return list(zip(*columns, strict=True))

@@ -1,18 +1,15 @@
 """What the advice for a steady shop and for a day both say."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from typing import Any
 
 from psq.economics import saving
 from psq.model import Costs, Shop
-from psq.origin import origin
-from psq.spelling.parameters import PARAMETERS
+from psq.spelling.parameters import DEFAULTS, PARAMETERS
+from psq.spelling.writing import listed, money
 
-PRICES = [name for name, row in PARAMETERS.items() if row.as_a_price]
-
-
-def money(cost: float) -> str:
-    """Return a cost to three decimals, as the paper does, or to four digits if it is small."""
-    return f"{cost:.3f}" if 1 <= cost < 1e9 else f"{cost:#.4g}"
+# What a build tells a lesson of its scenario: the name of the `file`, and the keys `given`.
+BuiltFor = Mapping[str, Any] | None
 
 
 def interval(low: float | None, high: float | None) -> str:
@@ -52,62 +49,38 @@ def what_happens(n: int, stay: float, with_no_shelf: float, thrown_away: float, 
     )
 
 
-def if_paid_for() -> str:
+def if_paid_for(built_for: BuiltFor) -> str:
     """Return the end of a line on the fridge's price, for someone who has a scenario to edit."""
-    return " If the fridge is already paid for, set kappa1: 0." if origin() else ""
+    return " If the fridge is already paid for, set kappa1: 0." if built_for else ""
 
 
-def fridge_is_full(size: int) -> str:
-    """Return what to say of advice that uses every place that the shop has."""
-    return f"This fills the fridge (fridge_size = {size}). A larger fridge may cost less."
+def size_notes(n: int, fridge_size: int | None, built_for: BuiltFor, rows: int = 0) -> list[str]:
+    """Return that the advice fills the fridge, or that n_max, the tables' `rows`, is no fridge."""
+    if n == fridge_size:
+        return [f"This fills the fridge (fridge_size = {n}). A larger fridge may cost less."]
+    if fridge_size is None and n > rows and built_for and "n_max" in built_for["given"]:
+        return [f"n_max only sizes the tables. If the fridge holds under {n}, give fridge_size."]
+    return []
 
 
-def suggest_a_size(n: int, n_max: int | None) -> list[str]:
-    """Return a hint for a user who may have meant `n_max` as the size of the fridge."""
-    if n_max is None or n <= n_max:
-        return []
-    return [
-        f"This advice holds up to {n} PSs, since n_max = {n_max} only sizes the tables. If the "
-        f"fridge holds no more than {n_max}, give fridge_size: {n_max}."
-    ]
+def _is_own(key: str, value: object, built_for: BuiltFor) -> bool:
+    """Return whether a scenario gave a value, or it is no longer the paper's."""
+    return value != DEFAULTS[key] or bool(built_for and key in built_for["given"])
 
 
-def _and(words: Iterable[str]) -> str:
-    *first, last = words
-    return f"{', '.join(first)} and {last}" if first else last
-
-
-def _own_keys(values: Mapping[str, object]) -> list[str]:
-    """Return the rates and costs that a scenario gave, or that no longer have the paper's value."""
-    source = origin()
-    named = source.given if source else ()
-    papers = vars(Shop()) | vars(Costs())
-    return [key for key, value in values.items() if key in named or value != papers[key]]
-
-
-def assumptions(shop: Shop, costs: Costs, *, steady: bool) -> list[str]:
-    """Return the rates and costs that a scenario left at the paper's values, with any warning."""
-    if origin() is None:
-        return []
-    values = vars(shop) | vars(costs)
-    own = _own_keys(values)
+def assumptions(shop: Shop, costs: Costs, built_for: BuiltFor, *, steady: bool) -> list[str]:
+    """Return the rates and costs that a scenario left at the paper's values."""
     matters = {"lam": steady, "kappa2": costs.kappa1 > 0}
-    used = [key for key in values if PARAMETERS[key].symbol and matters.get(key, True)]
-    left = [f"{key} = {values[key]:g}" for key in used if key not in own]
-    lines = [f"Left at the paper's values, with time in hours: {_and(left)}."] if left else []
-
-    given = [key for key in PRICES if key in own]
-    missing = [key for key in PRICES if key not in own]
-    if given and missing:
-        meanings = [PARAMETERS[key].as_a_price.format(values[key]) for key in missing]
-        lines.append(
-            f"Warning: you gave {_and(given)}, but not {_and(missing)}. So in your currency "
-            f"{_and(meanings)}. Give all four costs, with 0 for any that you do not pay."
-        )
-    return lines
+    left = [
+        f"{key} = {value:g}"
+        for key, value in (vars(shop) | vars(costs)).items()
+        if PARAMETERS[key].symbol and matters.get(key, True) and not _is_own(key, value, built_for)
+    ]
+    words = "Left at the paper's values, with time in hours"
+    return [f"{words}: {listed(left)}."] if built_for and left else []
 
 
-def knows_the_fridges_price(costs: Costs) -> bool:
+def knows_the_fridges_price(costs: Costs, built_for: BuiltFor) -> bool:
     """Return whether κ₁ is a price that goes with the other costs: it was given, or none was."""
-    given = set(_own_keys(vars(costs))) & set(PRICES)
+    given = [key for key in ("c", "h", "d", "kappa1") if _is_own(key, vars(costs)[key], built_for)]
     return costs.kappa1 > 0 and ("kappa1" in given or not given)

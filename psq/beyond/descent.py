@@ -23,7 +23,11 @@ def cheapest_by_doubling(
         is_too_dear = cost(n) - waiting(n) >= min(map(cost, tried))
         if is_too_dear or math.isclose(waiting(n), waiting(last), rel_tol=LEAST_GAIN):
             break
+    return deepest(cost, tried, most)
 
+
+def deepest(cost: Callable[[int], float], tried: list[int], most: int) -> int:
+    """Return the cheapest of some rising capacities, or the bottom of the deeper of two dips."""
     costs = [math.inf, *map(cost, tried), math.inf]
     dips = [n for k, n in enumerate(tried) if costs[k] > costs[k + 1] <= costs[k + 2]]
     if len(dips) > 1:  # the deeper one may have been met further from its bottom

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from psq.chains.finite import stationary
 from psq.chains.qbd import Folded, fold, solve_levels
-from psq.checks import Array, shown
+from psq.checks import MAX_N, Array, shown
 from psq.model import OverloadError, Shop
 from psq.solver import Means
 
@@ -67,22 +67,24 @@ def _size(shop: Shop, n: int) -> tuple[int, int]:
     return comb(busy + 3, 3) * (n + 1) + (top - busy) * phases, phases
 
 
-def column_seconds(shop: Shop, n_max: int) -> float:
-    """Return roughly how long `every_capacity` takes for one θ, by a fit to measured times."""
-    states, phases = _size(shop, n_max)
-    return 1e-6 * states * phases + 2e-3 * n_max + (0 if shop.room else 6e-9 * phases**3)
+def _most_states(shop: Shop) -> int:
+    return MAX_STATES if min(shop.servers, shop.room or shop.servers) < 4 else MAX_STATES_MANY
+
+
+def largest_capacity(shop: Shop) -> int:
+    """Return the largest n that can be solved, or −1 if not even 0 can."""
+    states, phases = _size(shop, 0)  # both grow as n + 1
+    return min(_most_states(shop) // states, MAX_PHASES // phases, MAX_N + 1) - 1
 
 
 def require_solvable(shop: Shop, name: str, n: int) -> None:
     """Refuse, by counting alone, a chain that is too large or too near to saturation."""
-    states, phases = _size(shop, n)
-    busy = min(shop.servers, shop.room or shop.servers)
-    most = MAX_STATES if busy < 4 else MAX_STATES_MANY
-    if states > most or phases > MAX_PHASES:
+    if n > largest_capacity(shop):
+        states, phases = _size(shop, n)
         raise ValueError(
             f"servers = {shown(shop.servers)}, room = {shown(shop.room)} and {name} = {n} give "
             f"{shown(states)} states, {shown(phases)} of them in one level. The limits are "
-            f"{most} and {MAX_PHASES}: lower {name}, servers or room."
+            f"{_most_states(shop)} and {MAX_PHASES}: lower {name}, servers or room."
         )
     least = LEAST_LARGER_SLACK
     if shop.room is None and shop.slack < least * (1 - 1e-6):
@@ -118,7 +120,7 @@ def level_blocks(shop: Shop, n: int, theta: float) -> tuple[Array, Array, Array]
     return A0, A1 - np.diag(rows.sum(axis=1)), A2
 
 
-def _queue(shop: Shop, n: int, theta: float) -> Folded | None:
+def queue(shop: Shop, n: int, theta: float) -> Folded | None:
     """Return what stands for the levels where all servers are busy, if room is unlimited.
 
     No PS is made there, so the matrices for a smaller capacity are the leading blocks of these.
@@ -126,15 +128,19 @@ def _queue(shop: Shop, n: int, theta: float) -> Folded | None:
     return fold(*level_blocks(shop, n, theta)) if shop.room is None else None
 
 
-def _solve(shop: Shop, n: int, theta: float, queue: Folded | None) -> tuple[Means, Array]:
+def steady_state(shop: Shop, n: int, theta: float, folded: Folded | None) -> tuple[Means, Array]:
+    """Return the long-run means, and the probability of an empty shop with each stock.
+
+    `folded` is the `queue` of this capacity, or of a larger one.
+    """
     x, rates = chain(shop, n, theta, shop.room or shop.servers)
     busy = np.minimum(x.customers, shop.servers)
-    if queue is None:
+    if folded is None:
         p = stationary(rates)
         Lq = float(p @ (x.customers - busy))
     else:
         size = np.count_nonzero(x.customers == shop.servers)
-        leading = Folded(*(matrix[:size, :size] for matrix in queue))
+        leading = Folded(*(matrix[:size, :size] for matrix in folded))
         found = solve_levels(len(busy), (rates.row, rates.col, rates.data), leading)
         p = np.append(found.below, found.above)  # the top level stands for all above it too
         Lq = found.height
@@ -150,17 +156,12 @@ def _solve(shop: Shop, n: int, theta: float, queue: Folded | None) -> tuple[Mean
     return Means(*map(float, means)), p[: n + 1]
 
 
-def steady_state(shop: Shop, n: int, theta: float) -> tuple[Means, Array]:
-    """Return the long-run means, and the probability of an empty shop with each stock."""
-    return _solve(shop, n, theta, _queue(shop, n, theta))
-
-
 def every_capacity(shop: Shop, n_max: int, thetas: Array) -> Array:
     """Return L and Sq for each capacity up to `n_max`, indexed [measure, n, k]."""
     table = np.empty((2, n_max + 1, len(thetas)))
     for k, theta in enumerate(thetas):
-        queue = _queue(shop, n_max, theta)
+        folded = queue(shop, n_max, theta)
         for n in range(n_max + 1):
-            means, _ = _solve(shop, n, theta, queue)
+            means, _ = steady_state(shop, n, theta, folded)
             table[:, n, k] = means.L, means.Sq
     return table

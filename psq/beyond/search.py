@@ -1,65 +1,162 @@
-"""A larger shop's optimum, by a local search from that of a shop like it.
+"""A larger shop's optimum. Each choice takes a solve of its own, so few of them are priced.
 
-A column of Table 1 costs about the cube of its length, so few are priced, and none is longer than
-it needs to be. docs/method.md says what that assumes.
+θ climbs a ladder, and n doubles on each rung. Then each dip along the ladder is followed to its
+bottom. docs/method.md says what that assumes.
 """
 
-from itertools import pairwise
+import math
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 
 import numpy as np
+import scipy
 
-from psq.beyond.larger import every_capacity
-from psq.checks import Array
-from psq.economics import price
+from psq.beyond import larger
+from psq.beyond.descent import deepest, descend
+from psq.chains.qbd import Folded
+from psq.economics import fridge_price, running_cost
 from psq.model import Costs, Shop
-from psq.optimum import Optimum, cheapest
+from psq.optimum import TIE, Optimum, least_theta_step
 
-MARGIN = 4  # capacities that are priced above the one expected
-RIVAL = 1.003  # a cell that costs less than this times the best may yet overtake it
+SLIGHT = 5e-4  # a share of the cost. Once doubling n gains less, the search goes no further.
+RUNG = 3  # each rung's θ is this many times the last one's
+RIVAL = 1.1  # a dip that costs less than this times the best is followed
 
 
-class Nearby:
-    """Keeps each shop's columns, since shops that differ only in their costs share them."""
+class Shelves:
+    """A shop's L and Sq, each solved once. Shops that differ only in their costs share them."""
 
-    def __init__(self, thetas: Array, n_max: int) -> None:
-        self.thetas = thetas
-        self.n_max = n_max
-        self._means: dict[tuple[Shop, int], Array] = {}
+    def __init__(self, shop: Shop) -> None:
+        self.shop = shop
+        self.means = cache(self._solve)
+        self._last: tuple[float, int, Folded | None] = math.nan, 0, None
 
-    def _column(self, shop: Shop, costs: Costs, k: int, top: int) -> Array:
-        """Return G at the kth θ up to n = `top`, or further if need be, and inf beyond."""
-        top = min(top, self.n_max)
-        theta = self.thetas[[k]]
-        if (shop, k) not in self._means or self._means[shop, k].shape[1] <= top:
-            self._means[shop, k] = every_capacity(shop, top, theta)
-        G = price(self._means[shop, k], costs, theta)[:, 0]
-        top = len(G) - 1
-        saved = np.append(0, -np.diff(self._means[shop, k][0, :, 0]))  # what each place takes off L
-        # G can have a second dip where a PS is quicker, and each place saves more than the last.
-        may_dip = shop.servers * shop.beta > shop.most_arrivals and saved[-1] > saved[-2]
-        goes_on = G.argmin() >= top - 1 or G[-1] < G[-2] or may_dip
-        if goes_on and top < self.n_max:
-            return self._column(shop, costs, k, 2 * top)
-        return np.append(G, np.full(self.n_max - top, np.inf))
+    def _solve(self, n: int, theta: float) -> tuple[float, float]:
+        if not (theta == self._last[0] and n <= self._last[1]):
+            self._last = theta, n + 1, larger.queue(self.shop, n + 1, theta)
+        means, _ = larger.steady_state(self.shop, n, theta, self._last[2])
+        return means.L, means.Sq
 
-    def _walk(self, shop: Shop, costs: Costs, n: int, first: int) -> Array:
-        """Return G as far as θ was stepped each way, while a shelf near the best got cheaper."""
-        G = np.full((self.n_max + 1, len(self.thetas)), np.inf)
-        G[:, first] = self._column(shop, costs, first, n + MARGIN)
-        for steps in (range(first, -1, -1), range(first, len(self.thetas))):
-            for last, k in pairwise(steps):
-                G[:, k] = self._column(shop, costs, k, int(G[:, last].argmin()) + MARGIN)
-                gaining = G[1:, k] < np.minimum(G[1:, last], RIVAL * G.min())
-                if not gaining.any() and cheapest(G, self.thetas, self.n_max).n > 0:
-                    break
-        return G
 
-    def optimum(self, shop: Shop, costs: Costs, start: Optimum | None = None) -> Optimum:
-        """Return the cheapest cell that is met on a walk from `start`."""
-        starts = [(0, len(self.thetas) // 4)]
-        if start and start.n:
-            starts = [(start.n, self.thetas.tolist().index(start.theta))]
-        if shop.room:  # a large, cold shelf and a small, plain one can then each have a dip
-            starts += [(0, 0), (0, len(self.thetas) - 1)]
-        walks = np.array([self._walk(shop, costs, n, first) for n, first in starts])
-        return cheapest(walks.min(axis=0), self.thetas, self.n_max)
+class Search:
+    """The search for one set of costs. With a `step`, θ is a multiple of it."""
+
+    def __init__(self, shelves: Shelves, costs: Costs, n_max: int, step: float = 0) -> None:
+        self.shelves, self.costs, self.n_max, self.step = shelves, costs, n_max, step
+        self.priced: dict[tuple[int, float], float] = {}
+        self.cost(0, 0.0)
+
+    def cost(self, n: int, theta: float) -> float:
+        """Return Eq. 15."""
+        L, Sq = self.shelves.means(n, theta if n else 0.0)
+        cost = running_cost(self.costs, L, Sq, theta * Sq) + fridge_price(self.costs, theta, n)
+        self.priced[n, theta] = cost
+        return float(cost)
+
+    def _doubled(self, theta: float) -> list[int]:
+        """Return the capacities 1, 2, 4, ... that are worth pricing at one θ.
+
+        The cost can have two dips, while each place saves more waiting than the one before. So a
+        rise ends the doubling only once that is over, or once the shelf alone is too dear.
+        """
+        tried, saved_before = [0], -math.inf
+        while tried[-1] < self.n_max:
+            last, n = tried[-1], min(2 * tried[-1] or 1, self.n_max)
+            cost, (L, _) = self.cost(n, theta), self.shelves.means(n, theta)
+            gain = 1 - cost / (self.cost(last, theta) or 1)
+            saved = self.shelves.means(last, theta if last else 0.0)[0] - L
+            places_before = last - tried[-2] if last else 1
+            is_fading = saved / (n - last) <= saved_before / places_before + TIE * L
+            is_spent = abs(saved) <= max(saved_before / 2, TIE * L)
+            tried.append(n)
+            saved_before = saved
+            if (is_fading and gain <= 0) or (is_spent and gain < SLIGHT):
+                break
+            if cost - running_cost(self.costs, L) >= min(self.priced.values()):
+                break
+        return tried[1:]
+
+    def _shelved(self, theta: float) -> Callable[[int], float]:
+        """Return the cost of each n at one θ, for a search that leaves out having no shelf."""
+        return lambda n: self.cost(n, theta) if n else math.inf
+
+    def _deepest(self, tried: list[int], theta: float) -> int:
+        return deepest(self._shelved(theta), tried, self.n_max)
+
+    def _descend(self, n: int, theta: float) -> int:
+        return descend(self._shelved(theta), n, self.n_max)
+
+    def _ladder(self, theta_max: float) -> Iterator[tuple[float, int]]:
+        """Yield rising values of θ, each with the best of its doubled capacities."""
+        theta, scale = 0.0, max(least_theta_step(self.shelves.shop, self.costs), self.step)
+        while True:
+            tried = self._doubled(theta)
+            yield theta, self._deepest(tried, theta)
+            # Waiting and waste only grow with θ. Once they alone are too dear, no more θ can win.
+            means = [self.shelves.means(n, theta) for n in tried]
+            bare = [running_cost(self.costs, L, spoiled=theta * Sq) for L, Sq in means]
+            is_least = np.argmin(bare) < len(bare) - 1 or tried[-1] == self.n_max
+            if theta >= theta_max or (is_least and min(bare) >= min(self.priced.values())):
+                return
+            theta = min(self._on_a_step(max(RUNG * theta, scale)), theta_max)
+
+    def _on_a_step(self, theta: float) -> float:
+        return float(
+            f"{round(theta / self.step) * self.step:.12g}" if self.step else f"{theta:.4g}"
+        )
+
+    def _best_theta(self, n: int, start: float, low: float, high: float) -> float:
+        """Return the θ from `low` to `high` at which one capacity costs least."""
+        if self.step:
+            first, most = round(start / self.step), round(high / self.step)
+            steps = descend(lambda k: self.cost(n, self._on_a_step(k * self.step)), first, most)
+            return self._on_a_step(steps * self.step)
+        scale = least_theta_step(self.shelves.shop, self.costs)
+        if start == 0 and self.cost(n, min(scale / 100, high)) >= self.cost(n, 0.0):
+            return 0.0
+
+        def rate(x: float) -> float:
+            return min(max(self._on_a_step(math.exp(x) - scale), low), high)
+
+        ends = math.log(low + scale), math.log(high + scale)
+        found = scipy.optimize.minimize_scalar(
+            lambda x: self.cost(n, rate(x)), bounds=ends, options={"xatol": 0.01}
+        )
+        return min(rate(found.x), start, key=lambda theta: self.cost(n, theta))
+
+    def _follow(self, n: int, theta: float, low: float, high: float) -> None:
+        """Go to the bottom of a dip. Each n near it is tried at its own best θ."""
+        n = self._descend(n, theta)
+        thetas = {n: self._best_theta(n, theta, low, high)}
+        while True:
+            n = min(thetas, key=lambda k: self.cost(k, thetas[k]))
+            near = {n - 1, n + 1} if n < 16 or self.step else set()  # or the gain is too slight
+            new = ({self._descend(n, thetas[n])} | near) - {0, self.n_max + 1, *thetas}
+            if not new:
+                return
+            thetas |= {k: self._best_theta(k, thetas[n], low, high) for k in sorted(new)}
+
+    def _best(self) -> Optimum:
+        least = min(self.priced.values())
+        n, theta = min(choice for choice, x in self.priced.items() if x <= least * (1 + TIE))
+        return Optimum(n, theta, self.priced[n, theta], at_limit=n == self.n_max)
+
+    def over_any_theta(self, theta_max: float) -> Optimum:
+        """Return the best choice with θ from 0 to `theta_max`."""
+        rungs = list(self._ladder(theta_max)) if self.n_max else []
+        costs = [math.inf, *(self.cost(n, theta) for theta, n in rungs), math.inf]
+        for k, (theta, n) in enumerate(rungs):
+            if costs[k] > costs[k + 1] <= min(costs[k + 2], RIVAL * min(self.priced.values())):
+                high = min(RUNG * max(theta, rungs[min(k + 1, len(rungs) - 1)][0]), theta_max)
+                self._follow(n, theta, rungs[max(k - 2, 0)][0], high)
+        best = self._best()
+        return Optimum(best.n, best.theta, best.cost, best.at_limit or best.theta == theta_max)
+
+    def over(self, thetas: Iterable[float]) -> Optimum:
+        """Return the best choice at any of some rates."""
+        self.priced.clear()
+        for theta in thetas:
+            self.cost(0, theta)
+            if tried := self._doubled(theta):
+                self._descend(self._deepest(tried, theta), theta)
+        return self._best()

@@ -13,13 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from psq.advice.clock import as_read
-from psq.advice.table import time_notes
 from psq.build import BuildError, printed, sources, workplace
 from psq.build.lesson import Lesson
 from psq.build.parameters import last_cell
 from psq.build.results import Entries, Result, Results
 from psq.build.selection import listed, to_build
-from psq.origin import Origin
 from psq.scenario import Scenario
 
 PAPER_TIMEOUT, SCENARIO_TIMEOUT = 120, 1800  # seconds for one cell
@@ -182,7 +180,7 @@ def build(
     results: Results,
     scenario: Scenario | None = None,
     *,
-    origin: Origin | None = None,
+    origin: dict[str, Any] | None = None,
     only: Sequence[str] = (),
     jobs: int | None = None,
     timeout: int | None = None,
@@ -203,11 +201,7 @@ def build(
         _say(scenario.overload)
     timeout = timeout or (SCENARIO_TIMEOUT if scenario else PAPER_TIMEOUT)
     if scenario and scenario.arrivals:
-        _say(*as_read(scenario.arrivals, scenario.period, scenario.starts, origin))
-    if scenario and any(name.startswith(sources.SCENARIO_NOTEBOOKS) for name in chosen):
-        _say(*time_notes(scenario, timeout))
-    if scenario and scenario.shop.is_larger and any(name[:2] == "05" for name in chosen):
-        _say("With servers, room or fresh_share, Fig. 5 is a local search: it can miss a best n.")
+        _say(as_read(scenario.arrivals, scenario.period, scenario.starts))
 
     todo = _fingerprints(lessons, [settings, names])
     with results.locked():

@@ -10,16 +10,12 @@ from typing import Any
 
 from psq.build import BuildError, listed_values
 from psq.build.parameters import assign, declared, overrides
-from psq.origin import Origin
 from psq.scenario import Scenario
 from psq.spelling.numbers import unquoted
 
 Cell = dict[str, Any]
 _ORIGIN_CELL = """# Set-up: what the build noted of the scenario, which the advice refers to
-from psq.origin import Origin, set_origin
-
-built_for = {!r}
-set_origin(built_for)"""
+built_for = {!r}"""
 
 
 @dataclass(frozen=True)
@@ -123,7 +119,10 @@ def _add(notebook: dict[str, Any], tag: str, source: str, metadata: dict[str, An
 
 
 def read(
-    path: Path, own: dict[str, Any], scenario: Scenario | None = None, origin: Origin | None = None
+    path: Path,
+    own: dict[str, Any],
+    scenario: Scenario | None = None,
+    origin: dict[str, Any] | None = None,
 ) -> Lesson:
     """Return a lesson with the paper's values and its `own`, or else with a scenario's."""
     restore = f"`git restore notebooks/{path.name}` brings ours back."

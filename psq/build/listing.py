@@ -15,7 +15,6 @@ import yaml
 
 from psq.build import BuildError
 from psq.checks import shown
-from psq.scenario.text_file import MIXED_ENCODINGS
 
 FORM = "write lines such as `mine: {lam: 9, name: mine}`, with a space after each colon"
 _AS_TYPED = "!as-typed"
@@ -110,7 +109,7 @@ def read(path: Path) -> dict[str, dict[str, Any]]:
             mark = error.problem_mark
         raise _refusal(path, mark.line if mark else 0, f"{error.problem}; {FORM}") from None
     except yaml.YAMLError:
-        why = MIXED_ENCODINGS if 0 in raw else "it is not UTF-8: save it as that, in an editor."
+        why = "it is not UTF-8: save it as that, in an editor."
         raise BuildError(f"{path} cannot be read: {why}") from None
 
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from psq.build import BuildError, lesson, listing, selection, sources
 from psq.build.parameters import assign
-from psq.build.replace import DEVICE, replace_all
+from psq.build.replace import replace_all
+from psq.scenario.roster import DEVICE
 
 LESSON = "12-your-own-model"
 OUR_RESULTS = {*sources.WRITERS, "best", "own", "waiting", "larger", "simulation"}

@@ -2,15 +2,12 @@
 
 import glob
 import os
-import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 from psq.build import BuildError
-
-DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.I)  # no file's name, on Windows
 
 
 def _hidden(path: Path, age: str) -> Path:

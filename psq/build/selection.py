@@ -7,7 +7,6 @@ from typing import Any
 
 from psq.build import BuildError, sources
 from psq.build.lesson import Lesson, read, read_readers
-from psq.origin import Origin
 from psq.scenario import Scenario
 
 
@@ -66,7 +65,7 @@ def _why_not(result: str, scenario: Scenario | None) -> str:
 
 
 def to_build(
-    scenario: Scenario | None, only: Sequence[str] = (), origin: Origin | None = None
+    scenario: Scenario | None, only: Sequence[str] = (), origin: dict[str, Any] | None = None
 ) -> list[Lesson]:
     """Return a build's notebooks, ready to run: all, or those that `only` names."""
     found = listed(scenario)

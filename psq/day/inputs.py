@@ -33,7 +33,7 @@ def _listed(name: str, values: Any, example: str) -> list[Any]:
 def check_arrivals(arrivals: Iterable[float]) -> tuple[float, ...]:
     """Return the mean number of customers in each period, if the day has any."""
     listed = _listed("arrivals", arrivals, "[4, 12, 6]")
-    means = tuple(number(f"arrivals[{k}]", mean) for k, mean in enumerate(listed))
+    means = tuple(number(f"period {k} of arrivals", mean) for k, mean in enumerate(listed, 1))
     if not any(means):
         raise ValueError("arrivals is 0 in every period: a day needs some customers")
     return means

@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from psq.checks import MAX_N, Array, instance, number, shown, whole
 from psq.day.exact import solve
 from psq.day.inputs import DayInput, day_input
 from psq.day.rules import Rules, exact_rules, simulated_rules
-from psq.day.search import LEAST_N_MAX, MAX_SEARCH_WORK, Plan, optimize, useful_stock
+from psq.day.search import LEAST_N_MAX, MAX_SEARCH_WORK, optimize, useful_stock
 from psq.day.trials import trial_events
 from psq.model import Costs, Shop
 from psq.simulation.durations import Duration, all_times
@@ -32,7 +31,7 @@ class Answer:
     theta: float  # 1/shelf_life, if that was given
     shelf_life: float | None
     advised: Rules
-    at_limit: bool
+    fridge_size: int | None
     W_no_shelf: float
     W: float
     thrown_away: float  # PSs that spoil or are left over
@@ -40,37 +39,8 @@ class Answer:
     lost: float
     L: Array = field(repr=False)
     Sq: Array = field(repr=False)
-    _best: Plan | None = field(repr=False)
-    fridge_size: int | None = None
-    warning: str = ""  # of a second reading of the text that gave `arrivals`
-
-    @property
-    def simulated(self) -> Rules | None:
-        """The advised rules, if simulation found them."""
-        return None if self.advised.best.low is None else self.advised
-
-    @property
-    def _day(self) -> DayInput:
-        return DayInput(self.shop, self.arrivals, self.theta, self.period)
-
-    @cached_property
-    def _search(self) -> Plan:
-        return self._best or _exact_search(self._day, self.costs, self.fridge_size)
-
-    @cached_property
-    def exact(self) -> Rules:
-        """The best rules with exponential lives. After a simulation, reading this searches."""
-        return exact_rules(self._day, self.costs, self._search) if self.simulated else self.advised
-
-    @property
-    def bound(self) -> float:
-        """The least that any rule costs with exponential lives. Reading it may search, likewise."""
-        return self._search.bound
-
-    @property
-    def bound_up_to(self) -> int | None:
-        """The largest fridge that the bound covers. None is any."""
-        return self._search.bound_up_to
+    bound: float | None = None  # the least that any rule costs; None if the plan was simulated
+    bound_up_to: int | None = None  # the largest fridge that the bound covers; None is any
 
 
 def spoilage_rate(theta: float | None, shelf_life: float | None) -> float:
@@ -98,13 +68,6 @@ def _times(day: DayInput, shelf_life: float | None) -> dict[str, Duration]:
     return all_times(day.shop, day.theta, {"shelf_life": shelf_life} if shelf_life else None)
 
 
-def _exact_search(day: DayInput, costs: Costs, fridge_size: int | None) -> Plan:
-    """Search up to the fridge's size, or as far as the limit on work allows if that is less."""
-    fits = fridge_size and day.fits(min(fridge_size, useful_stock(day)), MAX_SEARCH_WORK)
-    n_max = fridge_size if fits else None
-    return optimize(day.shop, costs, day.arrivals, day.theta, day.period, n_max)
-
-
 def needs_simulation(
     shop: Shop,
     arrivals: Iterable[float],
@@ -121,7 +84,7 @@ def needs_simulation(
     events = trial_events(day, _times(day, shelf_life))
     if events <= MAX_TRIAL_EVENTS:
         return True
-    if day.fits(min(LEAST_N_MAX, stock), MAX_SEARCH_WORK):
+    if shelf_life is None and day.fits(min(LEAST_N_MAX, stock), MAX_SEARCH_WORK):
         return False
     raise ValueError(
         f"this day is too large to plan: it has about {events:,.0f} customers and PSs, and the "
@@ -130,8 +93,21 @@ def needs_simulation(
     )
 
 
-def _exactly(day: DayInput, costs: Costs, best: Plan) -> dict[str, Any]:
+def _past_the_limit(n: int) -> ValueError:
+    return ValueError(
+        f"the best plan may hold over {n} PSs, and no more can be worked out for this day. "
+        f"Give fridge_size, the most that your fridge holds, as {n} or less."
+    )
+
+
+def _exactly(day: DayInput, costs: Costs, fridge_size: int | None) -> dict[str, Any]:
     """Return the part of an answer that the exact model gives."""
+    fits = fridge_size and day.fits(min(fridge_size, useful_stock(day)), MAX_SEARCH_WORK)
+    best = optimize(
+        day.shop, costs, day.arrivals, day.theta, day.period, fridge_size if fits else None
+    )
+    if best.at_limit and best.n_max != fridge_size:
+        raise _past_the_limit(best.n_max)
     rules = exact_rules(day, costs, best)
     solved, bare = (
         solve(day.shop, day.arrivals, rule.plan, day.theta, day.period)
@@ -139,20 +115,24 @@ def _exactly(day: DayInput, costs: Costs, best: Plan) -> dict[str, Any]:
     )
     return {name: getattr(solved, name) for name in ("W", "at_closing", "lost", "L", "Sq")} | {
         "advised": rules,
-        "at_limit": rules.best.n == best.n_max,
+        "bound": best.bound,
+        "bound_up_to": best.bound_up_to,
         "W_no_shelf": bare.W,
         "thrown_away": day.theta * solved.stock_time + solved.left_over,
     }
 
 
 def _by_simulation(
-    day: DayInput, costs: Costs, shelf_life: float | None, n_max: int, seed: int
+    day: DayInput, costs: Costs, shelf_life: float | None, fridge_size: int | None, seed: int
 ) -> dict[str, Any]:
     """Return the same part, from simulation alone."""
-    rules, run, bare = simulated_rules(day, costs, _times(day, shelf_life), n_max, seed)
+    rules, run, bare = simulated_rules(
+        day, costs, _times(day, shelf_life), fridge_size or MAX_N, seed
+    )
+    if rules.best.n == MAX_N != fridge_size:
+        raise _past_the_limit(MAX_N)
     return {name: getattr(run, name).mean for name in ("W", "at_closing", "lost")} | {
         "advised": rules,
-        "at_limit": rules.best.n == n_max,
         "W_no_shelf": bare.W.mean,
         "thrown_away": run.spoiled.mean + run.left_over.mean,
         "L": np.array([estimate.mean for estimate in run.L]),
@@ -179,21 +159,9 @@ def plan_day(
     instance("costs", costs, Costs)
     seed = whole("seed", seed)
     fridge_size = _checked_size(fridge_size)
-    best = None
     if needs_simulation(shop, day.arrivals, theta, shelf_life, period, fridge_size):
-        found = _by_simulation(day, costs, shelf_life, fridge_size or MAX_N, seed)
+        found = _by_simulation(day, costs, shelf_life, fridge_size, seed)
     else:
-        best = _exact_search(day, costs, fridge_size)
-        found = _exactly(day, costs, best)
-    return Answer(
-        shop,
-        costs,
-        day.arrivals,
-        day.period,
-        day.theta,
-        shelf_life,
-        **found,
-        _best=best,
-        fridge_size=fridge_size,
-        warning=getattr(arrivals, "warning", ""),
-    )
+        found = _exactly(day, costs, fridge_size)
+    given = shop, costs, day.arrivals, day.period, day.theta, shelf_life
+    return Answer(*given, fridge_size=fridge_size, **found)

@@ -43,7 +43,6 @@ class Rules:
     single: Choice  # one n all day
     stop: Choice | None  # hold n, then stop; a simulation does not look for it
     best: Choice
-    cut_short: bool = False  # whether a simulation ran out of budget before it was done
 
 
 def _stopping(day: DayInput, costs: Costs, n: int) -> list[Choice]:
@@ -97,10 +96,10 @@ def simulated_rules(
     The costs come from fresh customers, since those who chose a plan would flatter it.
     """
     trials = Trials(day, costs, times, seed)
-    best, n, cut_short = best_by_trial(trials, n_max)
+    best, n = best_by_trial(trials, n_max)
     plans = (0,) * len(best), (n,) * len(best), best
     days = max(BATCHES, round(TO_REPORT / trials.day_events))
     runs = {plan: simulate_checked(day, plan, times, days, seed) for plan in dict.fromkeys(plans)}
     found = {plan: run.cost(costs) for plan, run in runs.items()}
     no_shelf, single, tuned = (Choice(p, found[p].mean, found[p].low, found[p].high) for p in plans)
-    return Rules(no_shelf, single, None, tuned, cut_short), runs[best], runs[plans[0]]
+    return Rules(no_shelf, single, None, tuned), runs[best], runs[plans[0]]

@@ -14,7 +14,7 @@ from psq.day.inputs import DayInput, check_plan, day_input
 from psq.economics import total_cost
 from psq.model import Costs, Shop
 from psq.simulation.counter import Counter, Log
-from psq.simulation.durations import Duration, all_times, warn_of_unused_theta
+from psq.simulation.durations import Duration, all_times
 from psq.simulation.history import INSTANT, Draws
 from psq.simulation.steady import (
     BATCHES,
@@ -330,5 +330,4 @@ def simulate(
             f"are {MAX_DAY_EVENTS:.0e} in a day and {MAX_EVENTS:.0e} in all: lower days or "
             "arrivals, or lengthen prepare or shelf_life"
         )
-    warn_of_unused_theta(theta, times)
     return simulate_checked(day, targets, times, days, seed)

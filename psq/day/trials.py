@@ -6,7 +6,7 @@ import numpy as np
 
 from psq.checks import MAX_N, Array
 from psq.day.inputs import DayInput
-from psq.day.simulation import changes, clock_ticks, day_events, play
+from psq.day.simulation import clock_ticks, day_events, play
 from psq.economics import running_cost, total_cost
 from psq.model import Costs
 from psq.simulation.durations import Duration
@@ -63,8 +63,8 @@ class Trials:
         self.seed = seed
         self.life = times["shelf_life"].mean
         self.edges = np.array([0, *_spells(day, self.life)])  # of the spells, in periods
-        self.work = 0.0  # events played so far, each weighted by how long it takes
-        self.day_events = trial_events(day, times) + self._overhead((0,))
+        # Besides its customers and PSs, a day takes time to open, and to wind its clocks.
+        self.day_events = trial_events(day, times) + 11 + clock_ticks(day, times) / 20
         self._days = max(1, round(ROUND / self.day_events))
         self._played: dict[Targets, list[tuple[float, float]]] = {}
 
@@ -72,17 +72,10 @@ class Trials:
         """Return a target for each period."""
         return tuple(np.repeat(targets, np.diff(self.edges)).tolist())
 
-    def _overhead(self, targets: Targets) -> float:
-        """Return what a day takes besides its events: opening, its clocks and its changes."""
-        return float(10 + clock_ticks(self.day, self.times) / 20 + len(changes(targets)))
-
     def _round(self, targets: Targets, number: int) -> tuple[float, float]:
         """Return a day's mean cost in one round, and the customers' part of it."""
         draws = Draws(self.day.shop, self.times, [self.seed, number + 1])
         p = play(self.day, self.plan(targets), draws, self._days)
-        self.work += len(p.arrived) + len(p.made) * (1 + self.day.shop.servers / 10)
-        self.work += len(p.spoiled) * max(targets) / 50 + self._days * self._overhead(targets)
-        self.work += len(self.day.arrivals) // 1000 * 80  # laying out very many periods
         wasted = len(p.spoiled) + len(p.left_over)
         stayed, stocked, wasted = np.divide([p.customer_time, p.stock_time, wasted], self._days)
         fridge = max(targets), self.day.theta, self.day.length

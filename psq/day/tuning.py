@@ -11,7 +11,6 @@ from psq.beyond.descent import cheapest_by_doubling
 from psq.chains.progress_bar import progress_bar
 from psq.day.trials import SLIGHT, Targets, Trials, customers_ahead
 
-BUDGET = 12_000_000  # events, not seconds, so that a slow machine finds the same plan
 SHARES = (0.04, 0.08, 0.15, 0.25, 0.4, 0.6, 0.85, 1.15, 1.5)  # of the customers to come
 GAIN = 0.0005  # the least share of the cost that moving a target must save
 WORTH = 0.0015  # a change of target within the day that saves less is dropped,
@@ -22,17 +21,17 @@ FEW = 24  # spells, up to which each is tuned by itself too
 class Stage(NamedTuple):
     """One stage of the search."""
 
-    until: float  # the share of the budget at which it stops
     events: int  # the most that judge one move
     step: float = 0  # the share by which a target moves
     within: float = 0  # the share within which neighbouring targets move together
 
 
-ONE_N, KITCHEN_RULES = Stage(0.1, 100_000), Stage(0.2, 50_000)
-ROUGH, BY_PARTS = Stage(0.65, 50_000, 0.4, 1), Stage(0.65, 100_000, 0.3, 0.25)
-FINE, FINEST = Stage(0.65, 250_000, 0.15, 0.25), Stage(0.65, 500_000, 0.12, 0.1)
-SIMPLIFY, RETUNE = Stage(0.88, 200_000), Stage(0.95, 200_000, 0.12)
-SIMPLIFY_AGAIN, TRIM = Stage(1, 200_000), Stage(1.1, 200_000, 0.05)
+ONE_N, KITCHEN_RULES = Stage(events=100_000), Stage(events=50_000)
+ROUGH = Stage(events=50_000, step=0.4, within=1)
+BY_PARTS = Stage(events=100_000, step=0.3, within=0.25)
+FINE = Stage(events=250_000, step=0.15, within=0.25)
+FINEST = Stage(events=500_000, step=0.12, within=0.1)
+LAST = Stage(events=200_000, step=0.12)
 
 
 class Join(NamedTuple):
@@ -79,27 +78,19 @@ class Search:
         self.trials = trials
         self.edges = trials.edges
         self.n_max = n_max
-        self.bar = progress_bar("Planning the day", total=100)
+        self.bar = progress_bar("Trying plans")
         self.best: Targets = (0,) * (len(self.edges) - 1)
         self.stage = ONE_N
         self.rise = 0.0  # what the last plan that was offered would add, as a share
         self.given_up = 0.0  # the share of the cost that a simpler plan has added
-        self.cut_short = False  # whether a plan went untried for want of budget
-
-    @property
-    def spent(self) -> bool:
-        """Whether the present stage has used its part of the budget."""
-        return self.trials.work > self.stage.until * BUDGET
 
     def offer(self, targets: Iterable[float], allowed: float = -GAIN) -> bool:
         """Take a plan if its cost rises by no more than `allowed`, and say whether it was taken."""
         new = tuple(min(max(round(target), 0), self.n_max) for target in targets)
         self.rise = np.inf
-        if new != self.best and self.spent:
-            self.cut_short = True
-        elif new != self.best:
+        if new != self.best:
             self.rise = self.trials.rise(new, self.best, allowed, self.stage.events)
-            self.bar.update(min(int(100 * self.trials.work / BUDGET), 100) - self.bar.n)
+            self.bar.update()
         if self.rise <= allowed:
             self.best = new
         return self.rise <= allowed
@@ -134,8 +125,6 @@ class Search:
             waiting=lambda n: self.trials.waiting((n,) * spells),
             most=self.n_max,
         )
-        # A large day has used up this stage's budget by now.
-        self.stage = ONE_N._replace(until=max(ONE_N.until, self.trials.work / BUDGET + 0.05))
         self.offer((n,) * spells)
         for step in (0.4, 0.15, 0.05):
             self.cap(step)
@@ -149,7 +138,7 @@ class Search:
             ahead = customers_ahead(day, start, horizon)
             rules: list[Targets] = []
             for share in SHARES:
-                if rules and (self.spent or min(rules, key=self._mean_cost) not in rules[-3:]):
+                if rules and min(rules, key=self._mean_cost) not in rules[-3:]:
                     break
                 rule = tuple(np.minimum(share * ahead, self.n_max).round().astype(int).tolist())
                 rule = rule if len(rule) <= FEW else self._smoothed(rule, 0.15)
@@ -164,7 +153,7 @@ class Search:
         """
         empty = np.diff(self.trials.day.expected[self.edges]) == 0
         for is_empty, group in groupby(range(len(empty)), empty.__getitem__):
-            if is_empty and not self.spent:
+            if is_empty:
                 spells = list(group)
                 full = _with(self.best, spells, max(self.best[k] for k in spells))
                 plans = [_with(full, spells[:k], 0) for k in range(len(spells) + 1)]
@@ -203,7 +192,7 @@ class Search:
     def simplify(self) -> None:
         """Drop the changes of target that gain next to nothing, the smallest first."""
         tried = set[Join]()
-        while not self.spent and (joins := set(self._joins()) - tried):
+        while joins := set(self._joins()) - tried:
             join = min(joins, key=Join.size)
             tried.add(join)
             for target in (join.high, self._mean(self.best, join.spells), join.low):
@@ -213,8 +202,8 @@ class Search:
                     break
 
 
-def best_by_trial(trials: Trials, n_max: int) -> tuple[tuple[int, ...], int, bool]:
-    """Return the best plan found, the best n to hold all day, and whether the budget ran out."""
+def best_by_trial(trials: Trials, n_max: int) -> tuple[tuple[int, ...], int]:
+    """Return the best plan found, and the best n to hold all day."""
     # 1. Start from one n all day, or from a kitchen's rule if that is cheaper.
     search = Search(trials, n_max)
     search.hold_one_n()
@@ -234,13 +223,10 @@ def best_by_trial(trials: Trials, n_max: int) -> tuple[tuple[int, ...], int, boo
         search.retime()
 
     # 3. Make the plan simple to follow, and its fridge no larger than pays.
-    search.stage = SIMPLIFY
+    search.stage = LAST
     search.simplify()
-    search.stage = RETUNE
     search.tune(_runs(search.best))
-    search.stage = SIMPLIFY_AGAIN
     search.simplify()
-    search.stage = TRIM
-    search.cap(TRIM.step)
+    search.cap(0.05)
     search.bar.close()
-    return trials.plan(search.best), single, search.cut_short
+    return trials.plan(search.best), single

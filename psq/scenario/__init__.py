@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from psq.checks import MAX_N, number, shown
+from psq.checks import number, shown
+from psq.day.inputs import check_arrivals
 from psq.day.planning import needs_simulation, spoilage_rate
 from psq.economics import PAPER_GRID
 from psq.model import Costs, OverloadError, Shop
@@ -42,7 +43,10 @@ class Scenario:
             check_capacity(self.shop, "n_max", self.n_max)
 
     def _check_day(self) -> None:
-        _ = self.spoilage  # it refuses both theta and shelf_life, and a day with neither
+        if self.arrivals is not None:
+            check_arrivals(self.arrivals)
+        if self.arrivals or self.shelf_life:
+            spoilage_rate(self.theta, self.shelf_life)  # it refuses both, and a day with neither
         for key in ("period", "starts"):
             if not self.arrivals and getattr(self, key) != getattr(Scenario, key):
                 raise _needs_arrivals(key)
@@ -71,23 +75,6 @@ class Scenario:
         return self.parameters == Scenario().parameters
 
     @property
-    def spoilage(self) -> float | None:
-        """The θ of the shop's own fridge, `theta` or 1/`shelf_life`. None if it has none."""
-        if self.theta is None and self.shelf_life is None and not self.arrivals:
-            return None
-        return spoilage_rate(self.theta, self.shelf_life)
-
-    @property
-    def stops_at_n_max(self) -> bool:
-        """Whether it is the table, and not the fridge, that ends a larger shop's exact search."""
-        return self.shop.is_larger and self.n_max < (self.fridge_size or math.inf)
-
-    @property
-    def search_limit(self) -> int:
-        """The largest capacity that an exact search for the advice covers."""
-        return self.n_max if self.stops_at_n_max else self.fridge_size or MAX_N
-
-    @property
     def is_simulated_day(self) -> bool:
         """Whether the scenario has a day, whose plan only simulation can find."""
         day = self.theta, self.shelf_life, self.period, self.fridge_size
@@ -95,17 +82,17 @@ class Scenario:
 
     @property
     def overload(self) -> str | None:
-        """Why notebooks 03 to 05 are left out, for a day whose steady shop cannot be solved."""
+        """Why lessons 03 to 05 are left out, for a day whose steady shop cannot be solved."""
         try:
             if self.arrivals:
                 check_capacity(self.shop, "n_max", self.n_max)
         except OverloadError:
             return (
-                f"Notebooks 03 to 05 are left out: {self.shop.lam:.6g} customers an hour for ever "
+                f"Lessons 03 to 05 are left out: {self.shop.lam:.6g} customers an hour for ever "
                 f"would be a load of {self.shop.load:.6g}, too high for a steady state."
             )
         except ValueError as too_large:
-            return f"Notebooks 03 to 05 are left out, and the plan does not need them: {too_large}"
+            return f"Lessons 03 to 05 are left out, and the plan does not need them: {too_large}"
         return None
 
     @property
@@ -139,7 +126,7 @@ def read_inputs(inputs: Mapping[str, Any]) -> Scenario:
         if key in given and "arrivals" not in given:
             raise _needs_arrivals(key)
     if given.get("arrivals") and "lam" not in inputs:
-        busy = [count for count in given["arrivals"] if count]
+        busy = [count for count in check_arrivals(given["arrivals"]) if count]
         rate = sum(busy) / len(busy) / number("period", given.get("period", 1), positive=True)
         inputs = {**inputs, "lam": float(f"{rate:.12g}")}
     scenario = Scenario(read_shop(inputs), read_costs(inputs), **given)

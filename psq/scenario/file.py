@@ -1,20 +1,23 @@
 """Reading a scenario file, as people save one, and `--set` overrides."""
 
 import difflib
+import json
 import re
-import sys
 import unicodedata
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 from psq.checks import shown
-from psq.origin import Origin
 from psq.scenario import ALL_KEYS, Scenario, read_inputs
-from psq.scenario.text_file import read_text
-from psq.spelling import as_numbers, parse_value
+from psq.spelling import as_numbers
+from psq.spelling.money import CURRENCY
+
+MAX_BYTES = 65_536
+LONGEST_BARE_PERIOD = 4  # hours. A longer period with no unit may have been meant in minutes.
+NOT_UTF8 = "this is not UTF-8 text: save it as UTF-8, which in Excel is 'CSV UTF-8'"
 
 Entry = tuple[str, str, str | list[str]]  # where it stands, its key, and its value as text
 
@@ -27,21 +30,14 @@ _ASSIGNMENT = re.compile(r"^([ \t]*[^\W\d][\w \t-]*+)(?:=|:(?=\S))([^#\n]*)", re
 _FIGURES_DIR = re.compile(r"^[ \t]*figures_dir[ \t]*[=:].*", re.MULTILINE)
 _AFTER_THE_KEY = re.compile(r"^\s*:(\s*?[|>][+-]?)?([ \t]*(#.*)?\n)?")
 _INDENT = re.compile(r"^(([ \t]*(#.*)?\n)*)\t")  # the first tab before a row is no empty cell
-_SEVERAL = re.compile(r"[\[({]|\d,?[;\s]+\d|,\d+,")  # but 2,0 is one number
-_STAFF = "Changing staff is not modelled: servers is one number, for the whole day."
-_NOT_MODELLED = {  # by what an unknown key holds
-    "staff|shift|rota|roster|^servers.{3}": _STAFF,
-    "batch|tray|lotsize": "Batches are not modelled: PSs are made one at a time.",
-    "(open|initial|start|morning).*(stock|inventory)|^(stock|inventory)($|.*(open|start))": (
-        "A stock at opening is not modelled: a day starts with an empty shelf."
-    ),
-    "target|servicelevel|^sla$|maxwait|promise": (
-        "A service target is not modelled: c puts a price on the customers' time."
-    ),
-}
-_OF_A_SIZE = "fridge(?!.*(cost|price))|shelf(?!l|t)|capacity|^size|places|maxstock|stockmax"
-_FRIDGE_SIZE = "The most PSs that your fridge holds is fridge_size."
-_WAY_ROUND = 'For a way round, see "What is not modelled" in docs/day.md.'
+_SPACE = "[\xa0\u2009\u202f\u3000]"
+
+
+def text_of(raw: bytes) -> str:
+    """Return a file's text, with plain spaces and line ends. What is not Unicode becomes U+FFFD."""
+    text = raw.decode(json.detect_encoding(raw), errors="replace")
+    text = re.sub("[\ufeff\u200b\x1a]", "", re.sub("\r\n?", "\n", text))  # marks that no one sees
+    return re.sub(rf"(?<!\d){_SPACE}|{_SPACE}(?!\d)", " ", text)  # 1 200 keeps its own
 
 
 def _as_yaml(text: str) -> str:
@@ -70,7 +66,11 @@ def _row(key: yaml.Node, node: yaml.Node, text: str) -> str | list[str] | None:
 def _entries(path: Path) -> Iterator[Entry]:
     """Yield the file's lines as text. YAML builds no value, so it turns none into another."""
     form = "write one `key: number` on each line"
-    typed = read_text(path)
+    with path.open("rb") as file:
+        raw = file.read(MAX_BYTES + 1)
+    if len(raw) > MAX_BYTES:
+        raise ValueError(f"{path}: too large to be a scenario, which is at most {MAX_BYTES} bytes")
+    typed = text_of(raw)
     text = _as_yaml(typed)
     try:
         root = yaml.compose(text.replace("\t", " "), yaml.SafeLoader)
@@ -78,13 +78,17 @@ def _entries(path: Path) -> Iterator[Entry]:
         mark = error.context_mark if "simple key" in str(error.context) else error.problem_mark
         number = mark.line if mark else 0
         line = "".join(typed.splitlines()[number : number + 1])
-        if line[:1].isdigit():
+        if "\ufffd" in line.partition("#")[0]:
+            form = NOT_UTF8
+        elif line[:1].isdigit():
             form = "for a column of arrivals, keep the counts alone and indent each line"
         raise ValueError(f"{path}, line {number + 1}: cannot read {shown(line)}; {form}") from None
-    except (yaml.YAMLError, RecursionError):
-        raise ValueError(f"{path}: not a text file of keys and numbers; {form}") from None
+    except yaml.YAMLError:
+        raise ValueError(f"{path}: {NOT_UTF8}") from None
+    except RecursionError:
+        raise ValueError(f"{path}: its brackets are nested too deep; {form}") from None
     if root is None or (root.value == "" and root.tag.endswith(":null")):
-        return
+        raise ValueError(f"{path} is empty: {form}. For the paper's own shop, give no scenario.")
     if not isinstance(root, yaml.MappingNode):
         found = shown(root.value) if isinstance(root.value, str) else "a list"
         raise ValueError(f"{path}: found {found}; {form}")
@@ -92,13 +96,11 @@ def _entries(path: Path) -> Iterator[Entry]:
         where = f"{path}, line {key.start_mark.line + 1}"
         if not isinstance(key, yaml.ScalarNode):
             raise ValueError(f"{where}: a key must be a name; {form}")
-        if _folded(key.value) == "arrivals":
+        if key_named(key.value) == "arrivals":
             if (row := _row(key, value, text)) is None:
                 raise ValueError(f"{where}: arrivals must hold plain numbers, such as [3.9, 9.2]")
             yield where, key.value, row
-        elif _folded(key.value) == "servers" and not isinstance(value, yaml.ScalarNode):
-            raise ValueError(f"{where}: {_STAFF} {_WAY_ROUND}")
-        elif not _is_plain(value) and not _not_modelled(key.value):
+        elif not _is_plain(value) and key_named(key.value):
             raise ValueError(f"{where}: {shown(key.value)} must hold one plain number; {form}")
         elif key.value != "figures_dir":
             yield where, key.value, value.value
@@ -116,76 +118,69 @@ def _folded(key: str) -> str:
     return re.sub(r"[\s_-]", "", unicodedata.normalize("NFKC", key).casefold().translate(_GREEK))
 
 
-def _not_modelled(key: str) -> str | None:
-    """Return what to say of a key that asks for more than the model has."""
-    found = (why for words, why in _NOT_MODELLED.items() if re.search(words, _folded(key)))
-    return next(found, None)
+def key_named(words: str) -> str | None:
+    """Return the key that some words spell, as Kappa_1 and κ₁ spell kappa1."""
+    return _NAMES.get(_folded(words))
 
 
-def _name(key: str) -> str:
-    """Return the field that a key spells."""
-    plain = _folded(key)
-    if plain in _NAMES:
-        return _NAMES[plain]
-    if plain == "n":
-        hint = f"The build finds the best n. {_FRIDGE_SIZE} n_max sizes the tables."
-    elif plain == "figuresdir":
-        hint = "The build writes its figures under --out."
-    elif why := _not_modelled(key):
-        hint = f"{why} {_WAY_ROUND}"
-    elif re.search(_OF_A_SIZE, plain):
-        hint = f"{_FRIDGE_SIZE} How long they keep is shelf_life, or theta."
-    elif near := difflib.get_close_matches(plain, _NAMES, 1, 0.5):
-        hint = f"Did you mean {_NAMES[near[0]]}?"
-    else:
-        hint = f"The keys are {', '.join(ALL_KEYS)}."
-    raise ValueError(f"unknown key {shown(key)}. {hint}")
+def _require_a_unit(name: str, text: Any) -> None:
+    is_bare = name == "period" and not re.search("[a-df-z]", text, re.IGNORECASE)  # 3e1 has none
+    if is_bare and as_numbers(period=text)[0] > LONGEST_BARE_PERIOD:
+        raise ValueError(
+            f"period = {shown(text)} is ambiguous."
+            f"\n  For minutes, write  period: {text.strip()} min"
+            f"\n  For hours, write  period: {text.strip()} h"
+        )
 
 
-def _values(entries: Iterable[Entry]) -> dict[str, object]:
-    values: dict[str, object] = {}
+def _values(entries: Iterable[Entry]) -> dict[str, Any]:
+    values: dict[str, Any] = {}
     spelt: dict[str, str] = {}
     for where, key, text in entries:
         try:
-            name = _name(key)
+            if "\ufffd" in f"{key}{text}":
+                raise ValueError(NOT_UTF8)
+            if not (name := key_named(key)):
+                (near,) = difflib.get_close_matches(_folded(key), _NAMES, 1, cutoff=0)
+                raise ValueError(
+                    f"unknown key {shown(key)}. The nearest is {_NAMES[near]}, and "
+                    "docs/scenarios.md#keys has them all."
+                )
             if name in spelt:
                 raise ValueError(f"{name} is given twice, as {spelt[name]} and as {shown(key)}")
-            if name == "servers" and _SEVERAL.search(str(text)):
-                raise ValueError(f"{_STAFF} {_WAY_ROUND}")
-            values[name] = text
-            spelt[name] = shown(key)
-            with warnings.catch_warnings(action="ignore"):  # the build says them in its own way
-                as_numbers(**values)  # checked here, where the line is known
+            values[name], spelt[name] = text, shown(key)
+            as_numbers(**values)  # checked here, where the line is known
+            _require_a_unit(name, text)
         except ValueError as error:
             raise ValueError(f"{where}: {error}") from None
     return values
 
 
-def _origin(path: Path | None, typed: dict[str, object], scenario: Scenario) -> Origin:
-    has_unit = re.search("[a-df-z]", str(typed.get("period")), re.IGNORECASE)  # 3e1 has none
-    warning = getattr(parse_value("arrivals", typed.get("arrivals")), "warning", "")
-    return Origin(
-        file=path.name if path else None,
-        given=tuple(key for key in ALL_KEYS if key in typed),
-        bare_period="period" in typed and not has_unit,
-        mean_rate=scenario.shop.lam if scenario.arrivals and "lam" not in typed else None,
-        n_max=scenario.n_max if "n_max" in typed else None,
-        doubted=tuple(scenario.arrivals or ()) if warning else (),
-        warning=warning,
-    )
+def _require_own_prices(values: dict[str, Any]) -> None:
+    """Refuse a currency unless c and d are both given. The paper's are in no currency."""
+    named = [key for key, text in values.items() if CURRENCY.search(str(text))]
+    for key in [key for key in "cd" if named and key not in values][:1]:
+        what = {"c": "a customer's hour", "d": "a PS that is thrown away"}[key]
+        papers = f"{getattr(Scenario.costs, key):g}"
+        raise ValueError(
+            f"{named[0]} names a currency, so give both c and d in it. Add a line `{key}: ...` for "
+            f"the cost of {what}. If that really is the paper's {papers}, write `{key}: {papers}`."
+        )
 
 
-def load(path: Path | None, settings: Sequence[str] = ()) -> tuple[Scenario, Origin]:
-    """Return the paper's example, changed by a file and then by NAME=VALUE settings; and how."""
-    values = _values(_entries(path) if path else [])
-    if path and not values:
-        print(f"psq: {path} sets no key, so it is the paper's shop", file=sys.stderr)
-    values |= _values(_overrides(settings))
+def load(path: Path | None, settings: Sequence[str] = ()) -> tuple[Scenario, dict[str, Any]]:
+    """Return the paper's example, changed by a file and then by NAME=VALUE settings.
+
+    Also return the `built_for` of its notebooks: the file's name, and the keys that were given.
+    """
+    values = _values(_entries(path) if path else []) | _values(_overrides(settings))
     try:
+        if not values:
+            raise ValueError("no key is set. For the paper's own shop, give no scenario.")
+        _require_own_prices(values)
         scenario = read_inputs(values)
     except ValueError as error:
-        sources = [str(path)] if path else []
-        if settings:
-            sources.append("--set")
+        sources = [*([str(path)] if path else []), *(["--set"] if settings else [])]
         raise ValueError(f"{' with '.join(sources)}: {error}") from None
-    return scenario, _origin(path, values, scenario)
+    given = [key for key in ALL_KEYS if key in values]
+    return scenario, {"file": path.name if path else None, "given": given}

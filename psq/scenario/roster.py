@@ -7,45 +7,71 @@ import unicodedata
 from collections.abc import Callable, Collection
 from pathlib import Path
 
-from psq.build.replace import DEVICE
 from psq.scenario import Scenario, read_inputs
+from psq.scenario.file import NOT_UTF8, key_named, text_of
 
-HEADERS = {"lam": r"lam|lambda|λ|arriv\w*", "c": r"c|cost|wait\w*"}
+DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.I)  # no file's name, on Windows
+_NAMING = re.compile(
+    r"((student('s)?|full|first|given|middle|last|family|sur)[ _]?)?name|student|first|last"
+)
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how .xlsx and .xls files begin
 
 Row = tuple[int, list[str]]  # its number in the file, and its cells
 
 
 def _rows(path: Path) -> list[Row]:
-    """Return the rows that are not blank, however a spreadsheet has saved them."""
+    """Return the rows that are not blank, parted by whichever sign gives the most of them."""
     raw = path.read_bytes()
+    if raw.startswith(_WORKBOOKS):
+        raise ValueError(f"{path} is a workbook: save it as CSV, which in Excel is 'CSV UTF-8'")
+    text = text_of(raw)
+
+    def reader(sign: str, *, strict: bool = False) -> "csv.Reader":  # type: ignore[name-defined]
+        return csv.reader(io.StringIO(text), delimiter=sign, skipinitialspace=True, strict=strict)
+
+    rows: list[Row] = []
     try:
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
-        print(f"{path} is not UTF-8, so it is read as Western European. Check the names.")
-    readings = []
-    for separator in "\t;,":
-        rows = csv.reader(io.StringIO(text, None), delimiter=separator, skipinitialspace=True)
-        stripped = enumerate(([cell.strip() for cell in row] for row in rows), 1)
-        readings.append([(number, row) for number, row in stripped if any(row)])
-    return max(readings, key=lambda rows: sum(len(row) >= 3 for _, row in rows))
+        sign = max("\t;,", key=lambda sign: sum(len(row) >= 3 for row in reader(sign)))
+        for row in reader(sign, strict=True):
+            rows.append((len(rows) + 1, [cell.strip() for cell in row]))
+    except csv.Error:
+        raise ValueError(
+            f'{path}, row {len(rows) + 1}: a " opens a cell, and none closes it'
+        ) from None
+    return [(number, row) for number, row in rows if any(row)]
 
 
-def _part_header(rows: list[Row]) -> tuple[dict[str, int], list[str], list[Row]]:
-    """Return the columns of lam and c, the header, and the students' rows."""
+def _key(heading: str) -> str | None:
+    """Return the parameter that a heading names, as `LAM (501)` does."""
+    return key_named(re.sub(r"[(\[].*", "", heading))
+
+
+def _part_header(path: Path, rows: list[Row]) -> tuple[list[str], list[Row]]:
+    """Return the header, and the students' rows. A title may stand above a header."""
     for place, (_, row) in enumerate(rows):
-        named = {
-            key: [k for k, cell in enumerate(row) if re.match(rf"({words})\b", cell, re.I)]
-            for key, words in HEADERS.items()
-        }
-        if all(len(found) == 1 for found in named.values()):
-            return {key: found[0] for key, found in named.items()}, row, rows[place + 1 :]
-        if len(row) > 2 and re.search(r"\d", row[1] + row[2]):
-            break  # a student's row, so no header is to come
-    if rows and not re.search(r"\d", "".join(rows[0][1][1:])):
-        print(f"Row {rows[0][0]} is taken as a header, and the columns as the name, lam and c.")
-        rows = rows[1:]
-    return {"lam": 1, "c": 2}, ["name", "lam", "c"], rows
+        if {"lam", "c"} <= set(map(_key, row)):
+            return row, rows[place + 1 :]
+    first = next((row for _, row in rows if sum(map(bool, row)) > 1), [])
+    if first and not any(re.match(r"\W*\d", cell) for cell in first[1:3]):
+        raise ValueError(
+            f"{path} has the header {first}, which must name lam and c, as name,lam,c does"
+        )
+    return ["name", "lam", "c"], rows
+
+
+def _naming(path: Path, header: list[str]) -> list[int]:
+    """Return the columns that hold a student's name. Refuse a header that would be misread."""
+    keys = [key for key in map(_key, header) if key]
+    if sorted(keys) != ["c", "lam"]:
+        raise ValueError(
+            f"{path} has the header {header}, with columns for {', '.join(keys)}. A student gets "
+            "one lam and one c, and no other parameter: rename the other columns, or delete them."
+        )
+    others = [k for k, heading in enumerate(header) if heading and not _key(heading)]
+    naming = [k for k in others if _NAMING.fullmatch(header[k].casefold())]
+    if not naming and (len(others) != 1 or re.search(r"(?i)mail|id\b|number", header[others[0]])):
+        raise ValueError(f"{path} has the header {header}: call the students' column name")
+    return naming or others
 
 
 def _folder_for(name: str, taken: Collection[str]) -> str:
@@ -61,17 +87,25 @@ def _folder_for(name: str, taken: Collection[str]) -> str:
 
 def read_roster(path: Path, prepare: Callable[[Scenario], Scenario]) -> dict[str, Scenario]:
     """Return each student's folder and prepared shop, or else name every row that is wrong."""
-    columns, header, rows = _part_header(_rows(path))
-    others = [k for k in range(len(header)) if k not in columns.values()]
-    naming = [k for k in others if re.search("name|student", header[k], re.I)] or others
+    header, rows = _part_header(path, _rows(path))
+    naming = _naming(path, header)
+    columns = {key: k for k, key in enumerate(map(_key, header)) if key}
     students: dict[str, Scenario] = {}
     faults = []
     for number, row in rows:
-        name = " ".join(word for k, cell in enumerate(row) if k in naming for word in cell.split())
+        parts = [cell for k, cell in enumerate(row) if k in naming]
+        name = " ".join(" ".join(parts).split())
+        if name.casefold() == "points possible":  # Canvas puts this row under its header
+            continue
         try:
             if any(row[len(header) :]) or len(row) <= max(columns.values()) or not name:
                 raise ValueError('give a name, lam and c. A cell with a comma needs "quotes"')
-            shop = prepare(read_inputs({key: row[k] for key, k in columns.items()}))
+            if re.search(r"\n.*\d|\d.*\n", "".join(parts)):
+                raise ValueError('the name runs on into another row: a " is not closed')
+            given = {key: row[k] for key, k in columns.items()}
+            if "\ufffd" in "".join([name, *given.values()]):
+                raise ValueError(NOT_UTF8)
+            shop = prepare(read_inputs(given))
         except ValueError as error:
             faults.append(f"{path}, row {number}, {row}: {error}")
             continue

@@ -2,7 +2,6 @@
 
 import difflib
 import math
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sized
 from typing import Any, NamedTuple
 
@@ -137,18 +136,13 @@ def all_times(
             )
             raise ValueError(f"durations has no key {shown(key)}, only {', '.join(TIMES)}.{near}")
         times[key] = _given(key, value)
-    return times
-
-
-def warn_of_unused_theta(theta: float | None, times: Mapping[str, Duration]) -> None:
-    """Warn if `durations` gave a shelf life, and `theta` is not 1 over its mean, to within 2%."""
     life = times["shelf_life"].mean
     if theta is not None and not math.isclose(1 / theta if theta else math.inf, life, rel_tol=0.02):
-        warnings.warn(
-            f"theta = {shown(theta)} is ignored: durations['shelf_life'] gives a mean life of "
-            f"{life:.6g}, which disagrees with it. Leave one of them out.",
-            stacklevel=3,
+        raise ValueError(
+            f"theta = {shown(theta)} disagrees with durations['shelf_life'], which gives a mean "
+            f"life of {life:.6g}. Leave one of them out."
         )
+    return times
 
 
 def shop_times(

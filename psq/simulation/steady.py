@@ -15,11 +15,12 @@ from psq.chains.progress_bar import progress_bar
 from psq.checks import MAX_N, Array, instance, whole
 from psq.economics import total_cost
 from psq.model import Costs, Shop
-from psq.simulation.durations import Duration, load, shop_times, warn_of_unused_theta
+from psq.simulation.durations import Duration, load, shop_times
 from psq.simulation.history import Stretch, history
 from psq.simulation.run_length import enough_by_measure, memory
 
 BATCHES, WARM_UP = 20, 2  # the warm-up is two more batches, thrown away
+USUAL, MOST_BY_DEFAULT = 200_000, 50_000_000  # customers, if no length is given
 MAX_EVENTS = 2_000_000_000  # customers and PSs: about half an hour
 _STRETCH = 50_000  # events held in memory at once
 
@@ -196,15 +197,14 @@ def simulate(
     n: int,
     theta: float | None = None,
     *,
-    customers: int = 200_000,
+    customers: int | None = None,
     seed: int = 0,
     durations: Mapping[str, Any] | None = None,
 ) -> Run:
     """Simulate a shop's steady state, with times of any law.
 
     This goes beyond the paper, whose conclusion suggests it. The oldest preliminary service (PS)
-    is used first. A long run shows its progress on standard error, and one that is too short for
-    its load, its shelf or the spread of its times warns.
+    is used first. A long run shows its progress on standard error.
 
     Parameters
     ----------
@@ -214,10 +214,12 @@ def simulate(
         The capacity of the shelf, in PSs, from 0 to 2000.
     theta : float, optional
         The rate at which each PS on the shelf spoils, per unit of time. It is needed unless
-        `durations` has "shelf_life". If it disagrees with that, it is ignored, with a warning.
-    customers : int, default 200,000
-        The arrivals to count, 100 or more, after a warm-up of a tenth as many. Four times as many
-        halve the intervals.
+        `durations` has "shelf_life". If both are given, they must agree.
+    customers : int, optional
+        The arrivals to count, 100 or more, after a warm-up of a tenth as many. By default, as many
+        as the intervals need for this load, this shelf and these times: at least 200,000, and a
+        shop that needs over 50 million is refused. A number of your own is obeyed, with a warning
+        if it is too few. Four times as many halve the intervals.
     seed : int, default 0
         Runs with one seed meet the same customers, whatever the shelf.
     durations : dict, optional
@@ -242,37 +244,36 @@ def simulate(
     instance("shop", shop, Shop)
     n = whole("n", n, 0, MAX_N)
     seed = whole("seed", seed)
-    customers = whole("customers", customers, 5 * BATCHES, MAX_EVENTS)
     times = shop_times(shop, theta, durations)
+    needs = enough_by_measure(shop, n, times)
+    why = f"a load of {load(shop, times):.6g}, a shelf of {n} and the spread of these times"
+    if (
+        customers is None
+        and (customers := int(min(max(USUAL, *needs.values()), 1e18))) > MOST_BY_DEFAULT
+    ):
+        raise ValueError(
+            f"{why} need a run of {customers:.3g} customers, and the limit by default is "
+            f"{MOST_BY_DEFAULT:,}. To run it all the same, give customers."
+        )
+    customers = whole("customers", customers, 5 * BATCHES, MAX_EVENTS)
     each = events_in(times["arrival"].mean, 1, n, shop, times)
     if each * customers > MAX_EVENTS:
         raise ValueError(
             f"customers = {customers} would take {each * customers:.3g} events, counting the PSs "
             f"made, and the limit is {MAX_EVENTS:.0e}: lower it, or lengthen prepare or shelf_life"
         )
-    warn_of_unused_theta(theta, times)
-    _warn_if_short(shop, n, times, customers)
+    _warn_if_short(customers, needs, why)
     return simulate_checked(shop, n, times, customers, seed)
 
 
-def _warn_if_short(shop: Shop, n: int, times: Mapping[str, Duration], customers: int) -> None:
-    needs = enough_by_measure(shop, n, times)
-    most, least = sorted(needs, key=lambda measure: -needs[measure])
-    if customers >= needs[most]:
-        return
-    doubt = "the intervals may be too narrow."
-    if customers >= needs[least]:
-        doubt = (
-            f"the interval for {most} may be too narrow, though the run is long enough for {least}."
+def _warn_if_short(customers: int, needs: Mapping[str, float], why: str) -> None:
+    if short := [measure for measure, need in needs.items() if customers < need]:
+        most = max(needs.values())
+        mend = f"Use at least {most:.0f}" if most < MAX_EVENTS else "No run is enough"
+        doubt = f"the interval for {' and for '.join(short)} may be too narrow"
+        warnings.warn(
+            f"customers = {customers} is too few for {why}: {doubt}. {mend}.", stacklevel=3
         )
-    elif needs[least] < needs[most]:
-        doubt += f" {most} needs the most: {needs[least]:.0f} would do for {least}."
-    mend = f"Use at least {needs[most]:.0f}" if needs[most] < MAX_EVENTS else "No run is enough"
-    warnings.warn(
-        f"customers = {customers} is too few for a load of {load(shop, times):.6g}, a shelf of "
-        f"{n} and the spread of these times: {doubt} {mend}.",
-        stacklevel=3,
-    )
 
 
 def simulate_checked(

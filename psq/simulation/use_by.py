@@ -13,12 +13,14 @@ from psq.simulation.run_length import by_memory
 from psq.simulation.steady import Estimate, Run, estimate, events_in, simulate_checked
 
 TO_SCAN, TO_CHOOSE, TO_REPORT = 100_000, 500_000, 1_200_000  # customers and PSs in one run
+LONGER = 4  # times as many, at most, for a shop with a long memory
 
 
 class Shelf(NamedTuple):
     """A steady shop's capacity, and what it leads to. A simulated cost has a 95% interval."""
 
     n: int
+    theta: float
     cost: float
     W: float
     thrown_away: float  # per unit of time
@@ -26,7 +28,10 @@ class Shelf(NamedTuple):
     at_limit: bool
     low: float | None = None
     high: float | None = None
-    settled: bool = True  # whether the run was long enough for its figures to be trusted
+
+
+class TooBusyError(ValueError):
+    """The shop takes too long to forget its state, for runs of any length that we can wait for."""
 
 
 def _width(found: Estimate) -> float:
@@ -34,31 +39,44 @@ def _width(found: Estimate) -> float:
 
 
 def best_by_simulation(
-    shop: Shop, costs: Costs, life: float, no_shelf: Shelf, limit: int = MAX_N
+    shop: Shop, costs: Costs, life: float, no_shelf: Shelf, fridge_size: int | None
 ) -> Shelf:
-    """Return the cheapest n up to a limit, for a fixed shelf life.
+    """Return the cheapest n that fits the fridge, for a fixed shelf life.
 
     `no_shelf` holds the exact figures of n = 0. Every n meets the same customers, and the winner
     is priced on fresh ones.
     """
     made = shop.servers * shop.alpha * life  # the shelf holds no more than one life's making
-    most = int(min(made + 5 * math.sqrt(made) + 5, limit))
+    most = int(min(made + 5 * math.sqrt(made) + 5, fridge_size or MAX_N))
     times = shop_times(shop, None, {"shelf_life": life})
     each = events_in(1 / shop.lam, 1, 1 + shop.lam * life, shop, times)
 
     @cache
     def run(n: int, events: int, seed: int = 0) -> Run:
-        return simulate_checked(shop, n, times, max(100, int(events / each)), seed)
+        return simulate_checked(shop, n, times, max(100, int(stretch * events / each)), seed)
 
+    def stretch_for(n: int) -> float:
+        """Return by how much the runs must grow, for those that choose n to settle."""
+        needed = by_memory(shop, n, times)
+        if needed * each > LONGER * TO_CHOOSE:
+            raise TooBusyError(
+                "a fixed shelf life can only be simulated. To settle, this shop needs runs of "
+                f"{needed:,.0f} customers, and the limit is {LONGER * TO_CHOOSE / each:,.0f}."
+            )
+        return max(1, needed * each / TO_CHOOSE)
+
+    stretch = stretch_for(0)
     n = cheapest_by_doubling(
         cost=lambda n: run(n, TO_SCAN).cost(costs).mean,
         waiting=lambda n: running_cost(costs, run(n, TO_SCAN).L.mean),
         most=most,
     )
+    if (needed := stretch_for(n)) > stretch:  # a large shelf has a long memory of its own
+        stretch = needed
+        run.cache_clear()
     n = descend(lambda n: run(n, TO_CHOOSE).cost(costs).mean, n, most)
-    settled = TO_REPORT / each >= by_memory(shop, n, times)
     if n == 0:
-        return no_shelf._replace(settled=settled)
+        return no_shelf._replace(theta=1 / life)
 
     # In a busy shop, the same customers with no shelf cancel most of the noise. The search's runs
     # decide whether to use them: the narrower of two fresh intervals would miss too often.
@@ -72,4 +90,6 @@ def best_by_simulation(
         cost = estimate((cost - bare.cost(costs))._batches + no_shelf.cost)
         W += no_shelf.W - bare.W.mean
     waste, lost = fresh.theta_bar.mean, fresh.lost.mean
-    return Shelf(n, cost.mean, W, waste, lost, n == MAX_N, cost.low, cost.high, settled)
+    return Shelf(
+        n, 1 / life, cost.mean, W, waste, lost, n == MAX_N != fridge_size, cost.low, cost.high
+    )

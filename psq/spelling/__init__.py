@@ -1,14 +1,13 @@
 """Values as people type them. Text is matched against patterns, never evaluated."""
 
-import re
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from psq.model import Costs, Shop
-from psq.spelling.arrivals import Counts, read_arrivals, read_clock
+from psq.spelling.arrivals import read_arrivals
+from psq.spelling.clock import read_clock
 from psq.spelling.money import require_one_currency
-from psq.spelling.numbers import DoubtfulError, unquoted
+from psq.spelling.numbers import AmbiguousError, unquoted
 from psq.spelling.parameters import CLOCK, DAY, checked, parameter
 from psq.spelling.units import quantity
 
@@ -28,45 +27,36 @@ def parse_value(name: str, value: object) -> object:
     return value if text is None else quantity(name, text)
 
 
-def _fitting(name: str, text: str, doubt: DoubtfulError) -> ValueError:
-    """Return the doubt, advising only what would be accepted. If nothing would, return why."""
-    why, digits, *readings = doubt.args
-    refusals = {}
-    for reading in readings:
-        try:
-            _checked(name, re.sub(rf"(?<![\d.,]){re.escape(digits)}(?!\d)", reading, text))
-        except DoubtfulError:
-            pass  # about another number in the text
-        except ValueError as error:
-            refusals[reading] = error
-    fitting = [reading for reading in readings if reading not in refusals]
-    return DoubtfulError(why, digits, *fitting) if fitting else refusals[readings[0]]
-
-
 def _checked(name: str, given: object) -> object:
     value = parse_value(name, given)
     return value if parameter(name).kind in (DAY, CLOCK) else checked(name, value)
 
 
+def _refusal(name: str, text: str) -> ValueError | None:
+    try:
+        _checked(name, text)
+    except ValueError as error:  # an ambiguity is about another number in the text
+        return None if isinstance(error, AmbiguousError) else error
+    return None
+
+
 def _read(name: str, given: object) -> object:
     try:
         return _checked(name, given)
-    except DoubtfulError as doubt:
-        raise _fitting(name, given, doubt) if isinstance(given, str) else doubt from None
+    except AmbiguousError as error:  # offer only the readings that would be accepted
+        refusals = {x: _refusal(name, error.rewritten(x)) for x in error.readings}
+        error.readings = [x for x in refusals if not refusals[x]]
+        raise (error if error.readings else next(filter(None, refusals.values()))) from None
 
 
 def as_numbers(**named: object) -> tuple[Any, ...]:
     """Return the values of a notebook's parameters, in order, or refuse one by its name.
 
     papermill hands over 0,25 or 4 min as text. Counts come back as whole numbers, `arrivals`
-    as a list, and `starts` as 08:00. A value that has been read is left as it is. Text for
-    `arrivals` that has a second reading gives a warning.
+    as a list, and `starts` as 08:00. A value that has been read is left as it is.
     """
     values = tuple(_read(name, value) for name, value in named.items())
     require_one_currency(named)
-    for given, value in zip(named.values(), values, strict=True):
-        if isinstance(value, Counts) and value.warning and not isinstance(given, Counts):
-            warnings.warn(value.warning, stacklevel=2)
     return values
 
 

@@ -6,24 +6,32 @@ from psq.checks import shown
 from psq.spelling.money import CURRENCY
 
 _DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3}|\.\d\d0)")  # who writes 1.500 for 1.5?
 _OCTAL = re.compile(r"0\d+")
 
 
-class DoubtfulError(ValueError):
-    """Its arguments are the doubt, the digits that raise it, and each way to write them."""
+class AmbiguousError(ValueError):
+    """Some digits in a key's text have several readings. Its message has a line for each."""
+
+    def __init__(self, name: str, text: str, digits: str, *readings: str) -> None:
+        self.name, self.text, self.digits, self.readings = name, text, digits, [*readings]
+
+    def rewritten(self, reading: str) -> str:
+        """Return the text with one reading in place of the digits."""
+        return re.sub(rf"(?<![\d.,]){re.escape(self.digits)}(?!\d)", reading, self.text)
 
     def __str__(self) -> str:
-        return f"{self.args[0]}: write {' or '.join(self.args[2:])}"
+        ways = [f"For {x}, write  {self.name}: {self.rewritten(x)}" for x in self.readings]
+        return "\n  ".join([f"{self.name} = {shown(self.text)} is ambiguous.", *ways])
 
 
-def thousands_or_not(name: str, digits: str, text: str) -> DoubtfulError:
-    """Return the refusal of 1,200, or of money such as 1.200 €, which has two readings."""
+def thousands_or_not(name: str, digits: str, text: str) -> AmbiguousError:
+    """Return the refusal of 1,200 or 1.200, which may be 1200 or 1.2."""
     units, rest = digits[:-4], digits[-3:]
     decimal = f"{units}.{rest}".rstrip("0").rstrip(".")
     if len(decimal) == len(digits) and CURRENCY.search(text):
         decimal += "0"  # three decimals of money would raise the same doubt
-    return DoubtfulError(f"{name} = {shown(text)} is ambiguous", digits, units + rest, decimal)
+    return AmbiguousError(name, text, digits, units + rest, decimal)
 
 
 def unquoted(text: str) -> str:
@@ -41,7 +49,7 @@ def _decimal(name: str, part: str, text: str, examples: str) -> float:
     if _THOUSANDS.fullmatch(digits):
         raise thousands_or_not(name, digits, text)
     if _OCTAL.fullmatch(digits):
-        raise DoubtfulError(f"{name} = {shown(text)} is octal to YAML", digits, str(int(digits)))
+        raise ValueError(f"{name} = {shown(text)} is octal to YAML: leave out the 0 in front")
     value = float(part.replace(",", "."))
     if value == 0 and re.match(r"[^eE]*[1-9]", part):
         raise ValueError(f"{name} = {shown(text)} is too small for floating point")

@@ -49,7 +49,6 @@ class Parameter(NamedTuple):
     whole: bool = False
     most: float = math.inf
     unset: tuple[str, ...] = ()  # the words for None, if it may be left so
-    as_a_price: str = ""  # what its value means, for a user who gave the other costs
 
 
 PARAMETERS = {
@@ -65,22 +64,10 @@ PARAMETERS = {
     ),
     "fresh_share": Parameter("Share who refuse a PS", "", "", SHARE, most=1),
     # The costs
-    "c": Parameter(
-        "Waiting cost", "c", "per hour", HOURLY_COST, as_a_price="a customer's hour costs {:g}"
-    ),
-    "h": Parameter(
-        "Holding cost",
-        "h",
-        "per hour",
-        HOURLY_COST,
-        as_a_price="a PS's hour on the shelf costs {:g}",
-    ),
-    "d": Parameter(
-        "Spoilage cost", "d", "per PS", ITEM_COST, as_a_price="a PS thrown away costs {:g}"
-    ),
-    "kappa1": Parameter(
-        "Fridge cost", "κ₁", "per hour²", FRIDGE_COST, as_a_price="the fridge has the paper's price"
-    ),
+    "c": Parameter("Waiting cost", "c", "per hour", HOURLY_COST),
+    "h": Parameter("Holding cost", "h", "per hour", HOURLY_COST),
+    "d": Parameter("Spoilage cost", "d", "per PS", ITEM_COST),
+    "kappa1": Parameter("Fridge cost", "κ₁", "per hour²", FRIDGE_COST),
     "kappa2": Parameter("Fridge offset", "κ₂", "per hour", STEP, positive=True),
     # The shelf and its fridge
     "n": Parameter("Capacity", "n", "PSs", COUNT, whole=True, most=MAX_N),

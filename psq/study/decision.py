@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from psq.checks import is_list, shown
-from psq.display.numbers import listed
 from psq.spelling.parameters import parameter
+from psq.spelling.writing import listed
 
 MAX_VALUES = 10_000
 

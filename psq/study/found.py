@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psq.checks import Array
-from psq.display.numbers import figure
+from psq.spelling.writing import figure
 from psq.study import sheets
 from psq.study.decision import Decision, in_words, six_digits
 

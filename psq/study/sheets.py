@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from psq.display.files import Folder, save_csv, save_latex
-from psq.display.numbers import figure
 from psq.display.tables import Table
+from psq.spelling.writing import figure
 from psq.study.decision import six_digits, text
 
 EDGE, RULED_OUT = "†", "×"
@@ -106,7 +106,7 @@ def table2(found: Any) -> Sheet | None:
         [names, *zip(map(second.written, second.values), xi, edges, strict=True)],
         [second.label, *second.texts],
         [["ξ (%)" if in_per_cent else "ξ", *cells]],
-        f"{found.label}: how much better Table 1's best is than the best at each {second.symbol}.",
+        f"{found.label}: how much better the best {second.symbol} is than each other.",
         bold=best,
         underlined=best,
         notes=_notes(found),

@@ -31,7 +31,7 @@ def test_reference_values(shop, n, theta, expected):
 @pytest.mark.parametrize(("n", "theta"), [(0, 0), (1, 2), (7, 0), (7, 0.25)])
 def test_the_general_method_on_the_papers_shop(lam, n, theta):
     shop = Shop(lam, 9, 21)
-    means, p0 = larger.steady_state(shop, n, theta)
+    means, p0 = larger.steady_state(shop, n, theta, larger.queue(shop, n, theta))
     expected, expected_p0, _ = steady_state(shop, n, theta)
     assert_close([*means, *p0], [*expected, *expected_p0], max(1e-12, 2e-15 / shop.slack))
 
@@ -79,7 +79,7 @@ def test_optimize():
     best = psq.optimize(shop, Costs(), [0.25])
     assert (best.n, best.at_limit) == (G[:, 5].argmin(), False)
     assert G.min() - 1e-3 < psq.optimize(shop, Costs(), theta_max=1, n_max=8).cost <= G.min()
-    free = psq.optimize(shop, Costs(h=0, kappa1=0), [0])
+    free = psq.optimize(shop, Costs(h=0, kappa1=0), [0], n_max=20)
     assert (free.n, free.at_limit) == (20, True)
 
 

@@ -18,7 +18,6 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from psq.build.builder import cores
 from psq.build.results import Results
-from psq.origin import Origin
 from tests.checkout import Checkout
 from tests.conftest import ROOT, contents, load_scenario
 
@@ -440,30 +439,6 @@ def test_one_result_never_stands_beside_another_shops(checkout):
     assert "Removed the results of 04-c.ipynb, which were another shop's." in checkout.said
     assert contents(out / "figures") == {"03-b.txt": b"6.0"}
     assert contents(out / "notebooks").keys() == {".lock", "03-b.ipynb", "build.json"}
-
-
-@pytest.mark.replay
-def test_only_a_scenarios_kernels_know_an_origin(checkout):
-    checkout.list("11-d: {}")
-    tell = "from psq.origin import origin\nPath(figures_dir, 'origin').write_text(repr(origin()))"
-    checkout.write("11-d", tell)
-    checkout.psq("--out=out")
-    assert (checkout.root / "out/figures/origin").read_text() == "None"
-
-    day = checkout.root / "day.yml"
-    day.write_text("theta: 0\narrivals: 3 4\nperiod: 30")
-    checkout.make("plan", "SCENARIO=day.yml")
-    assert checkout.said.index("write period: 30 min") < checkout.said.index("[1/1]")
-    day_read = "The day has 2 periods of 30 h, from 08:00 on day 1 to 20:00 on day 3, and 7 custom"
-    assert checkout.said.index(day_read) < checkout.said.index("[1/1]")
-    meant = Origin(
-        "day.yml", ("theta", "arrivals", "period"), bare_period=True, mean_rate=0.116666666667
-    )
-    assert (checkout.root / "build/day/figures/origin").read_text() == repr(meant)
-    assert "day.yml" not in (checkout.root / "build/day/notebooks/build.json").read_text()
-    day.write_text("theta: 0\narrivals: 3 4\nperiod: 30 h")  # the same values, said otherwise
-    assert checkout.make("plan", "SCENARIO=day.yml") == ["11-d"]
-    assert "30 min" not in checkout.said
 
 
 @pytest.mark.replay

@@ -144,7 +144,7 @@ def test_a_plan_at_the_limit_says_so():
     ("change", "error", "message"),
     [
         ({"arrivals": []}, ValueError, "arrivals .*empty"),
-        ({"arrivals": [3, -1]}, ValueError, r"arrivals\[1\].* not -1"),
+        ({"arrivals": [3, -1]}, ValueError, r"period 2 of arrivals.* not -1"),
         ({"arrivals": [0, 0]}, ValueError, "needs some customers"),
         ({"arrivals": "3 8"}, TypeError, "arrivals must be a list"),
         ({"arrivals": [1e300, 1]}, ValueError, "too much work"),

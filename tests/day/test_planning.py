@@ -6,12 +6,11 @@ import numpy as np
 import pytest
 
 import psq
-from psq import Costs, Shop, planning, timetable
-from psq.advice.clock import as_read
-from psq.day import rules, tuning
+from psq import Costs, Shop
+from psq.advice import clock_times, day_advice, timetable
+from psq.day import planning, rules, tuning
 from psq.day.inputs import day_input
 from psq.day.simulation import changes
-from psq.origin import Origin, set_origin
 from psq.scenario import read_inputs
 from tests.conftest import counters
 
@@ -20,13 +19,13 @@ SATURDAY = [3.9, 9.2, 13.0, 14.1, 11.6, 9.7, 10.3, 7.8, 6.4, 1.0]
 
 
 def advised(*day, **more):
-    return timetable.advice(planning.plan_day(*day, **more))
+    return day_advice(planning.plan_day(*day, **more))
 
 
 @pytest.mark.replay
 def test_a_sharp_rush():
     answer = planning.plan_day(Shop(), Costs(), [3, 4, 4, 6, 14, 16, 8, 5, 4, 3], 0.25)
-    found, text = answer.advised, timetable.advice(answer)
+    found, text = answer.advised, day_advice(answer)
     assert [f"{c.cost:.2f}" for c in (found.single, found.stop)] == ["114.73", "105.48"]
     assert (found.single.n, found.stop.plan) == (5, (9,) * 7 + (0,) * 3)
     assert "28.571 a day" in text  # ten places for ten hours, at 0.1/0.35
@@ -36,11 +35,11 @@ def test_a_sharp_rush():
     ]  # fmt: skip
     last = text.splitlines()[-1]
     assert "100.672 a day: 22.72% less than 130.263 with no shelf, and 12.25% less" in last
-    assert timetable.timetable(answer, "08:00")[-1][:4] == ("17:00", "18:00", 3, 0)
+    assert timetable(answer, "08:00")[-1][:4] == ("17:00", "18:00", 3, 0)
 
 
 def test_the_simple_rules_against_brute_force():
-    found = planning.plan_day(Shop(), Costs(), LUNCH, 0.25).exact
+    found = planning.plan_day(Shop(), Costs(), LUNCH, 0.25).advised
     plans = [(n,) * k + (0,) * (3 - k) for n in range(16) for k in (1, 2, 3)]
     cost = {plan: psq.day.solve(Shop(), LUNCH, plan, 0.25).cost(Costs()) for plan in plans}
     assert found.stop.plan == min(plans, key=cost.get)
@@ -63,28 +62,10 @@ def test_few_sizes_are_priced_for_the_simple_rules_and_none_is_missed(
     day, priced, stopping = day_input(shop, [6, 16, 9], theta, 1), [], rules._stopping
     every = [stopping(day, costs, n) for n in range(40)]
     monkeypatch.setattr(rules, "_stopping", lambda *args: priced.append(args) or stopping(*args))
-    found = planning.plan_day(shop, costs, day.arrivals, theta).exact
+    found = planning.plan_day(shop, costs, day.arrivals, theta).advised
     assert found.single.cost == pytest.approx(min(row[-1].cost for row in every), rel=1e-8)
     assert found.stop.cost == pytest.approx(min(x.cost for row in every for x in row), rel=1e-8)
     assert len(priced) < 20
-
-
-@pytest.mark.replay
-def test_a_fixed_shelf_life_waits_for_no_exact_search_until_one_is_read(brief, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(planning, "optimize", None)
-        answer, again = (planning.plan_day(Shop(), Costs(), LUNCH, shelf_life=1) for _ in "12")
-        text = timetable.advice(answer)
-    assert answer.advised == again.advised
-    assert "95% interval" in text
-    assert "No rule" not in text
-
-    best, exact = answer.advised.best, psq.day.optimize(Shop(), Costs(), LUNCH, 1)
-    assert (answer.exact.best.plan, answer.bound) == (exact.plan, exact.bound)
-    fresh = psq.day.simulate(Shop(), LUNCH, best.plan, seed=9, durations={"shelf_life": 1})
-    ours = fresh.cost(Costs())
-    assert ours.low < best.high
-    assert best.low < ours.high
 
 
 @pytest.mark.replay
@@ -110,20 +91,13 @@ def test_a_simulated_search_agrees_with_the_exact_one(brief, monkeypatch):
     exact = planning.plan_day(shop, Costs(), [10, 30, 12], 0.25)
     monkeypatch.setattr(planning, "QUICK_SEARCH", 0)
     answer = planning.plan_day(shop, Costs(), [10, 30, 12], 0.25)
-    plan = answer.simulated.best.plan
+    plan = answer.advised.best.plan
     solved = psq.day.solve(shop, [10, 30, 12], plan, 0.25)
     assert solved.cost(Costs()) < 1.03 * exact.advised.best.cost
     for name in ("W", "lost", "L", "Sq"):
         assert getattr(answer, name) == pytest.approx(getattr(solved, name), rel=0.15, abs=0.003)
     assert answer.thrown_away == pytest.approx(0.25 * solved.stock_time + solved.left_over, rel=0.1)
     assert answer.W_no_shelf == pytest.approx(exact.W_no_shelf, rel=0.05)
-
-
-@pytest.mark.replay
-def test_the_best_single_n_is_found_though_its_part_of_the_budget_is_spent(brief):
-    bar = counters()[0]
-    found = planning.plan_day(bar.shop, bar.costs, bar.arrivals, None, bar.life, bar.period).advised
-    assert found.single.high < found.no_shelf.low / 2
 
 
 def test_which_days_are_simulated_is_decided_by_counting():
@@ -151,7 +125,7 @@ def test_the_advice_says_what_will_happen():
             psq.day.solve(Shop(), arrivals, plan, 0.25)
             for plan in (answer.advised.best.plan, [0, 0, 0])
         )
-        text = timetable.advice(answer)
+        text = day_advice(answer)
         assert f"stays {60 * day.W:.1f} minutes on average, against {60 * bare.W:.1f}" in text
         assert f"{0.25 * day.stock_time + day.left_over:.2f} PSs a day" in text
         assert f"from 10:00 to 11:00, with {day.L.max():.1f} customers" in text
@@ -183,29 +157,7 @@ def test_a_shop_is_said_not_to_keep_up_only_where_its_load_passes_1(
 def test_the_day_is_said_back():
     answer = planning.plan_day(Shop(), Costs(), [2, 3.5, 4], 0.25, period=0.5)
     line = "The day has 3 periods of 30 min, from 07:30 to 09:00, and 9.5 customers in all."
-    assert timetable.advice(answer, "7:30").splitlines()[0] == line
-
-
-@pytest.mark.parametrize(
-    ("arrivals", "words"),
-    [
-        ([4, 9, 13, 14, 12, 10, 62], "the last number of arrivals, 62, is the sum of the rest"),
-        ([62, 4, 9, 13, 14, 12, 10], "the first number of arrivals, 62, is the sum of the rest"),
-        ([3.9, 9.2, 13, 14.1, 40.3], "40.3, is about the sum of the rest"),
-        ([4, 9, 13, 14, 12, 10, 60], None),
-        ([0, 5, 5], None),
-    ],
-)
-def test_a_total_that_came_along_is_pointed_out(arrivals, words):
-    _, *warnings = as_read(arrivals, 1, "08:00", None)
-    assert [words in line for line in warnings] == ([True] if words else [])
-
-
-@pytest.mark.replay
-def test_a_search_that_runs_out_of_budget_says_so(brief, monkeypatch):
-    assert "budget ran out" in advised(Shop(), Costs(), SATURDAY, shelf_life=4)
-    monkeypatch.setattr(tuning, "BUDGET", 12_000_000)
-    assert "budget" not in advised(Shop(), Costs(), [9], shelf_life=4)
+    assert day_advice(answer, "7:30").splitlines()[0] == line
 
 
 def test_simplifying_twice_gives_up_no_more_than_the_allowance():
@@ -232,12 +184,6 @@ def test_empty_periods_are_said_to_be_charged_only_if_they_are():
     assert "counting" not in advised(Shop(), Costs(kappa1=0), [0, *LUNCH], 0.25)
 
 
-@pytest.mark.parametrize("bare", [True, False])
-def test_a_period_that_was_meant_in_minutes_is_named_again(bare):
-    set_origin(Origin(given=("period",), bare_period=bare))
-    assert ("30 min" in advised(Shop(), Costs(), [4], 0.25, period=30)) == bare
-
-
 def test_a_bound_found_under_a_limit_names_it():
     def under(n_max):
         best = psq.day.optimize(Shop(), Costs(), [4, 14, 6], 0.25, n_max=n_max)
@@ -259,7 +205,7 @@ def test_a_limit_can_cut_the_search_short_though_the_plan_is_below_it():
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("fridge", [{"theta": 0.25}, {"shelf_life": 4}])
 def test_a_day_that_wants_no_shelf(fridge, brief):
-    text = timetable.advice(planning.plan_day(Shop(), Costs(c=0), LUNCH, **fridge), "9:30")
+    text = day_advice(planning.plan_day(Shop(), Costs(c=0), LUNCH, **fridge), "9:30")
     assert re.search(r"Plan: from 09:30 hold 0. It costs 0.000 a day.*\. The search", text)
 
 
@@ -274,7 +220,7 @@ def test_a_day_that_wants_no_shelf(fridge, brief):
     ],
 )
 def test_the_clock(starts, period, times):
-    assert timetable.clock_times(starts, period, 2) == times
+    assert clock_times(starts, period, 2) == times
 
 
 @pytest.mark.parametrize(
@@ -288,3 +234,26 @@ def test_the_clock(starts, period, times):
 def test_refusals(fridge, message):
     with pytest.raises(ValueError, match=message):
         planning.plan_day(Shop(), Costs(), LUNCH, **fridge)
+
+
+def test_a_day_too_large_to_simulate_is_not_planned_as_another_model():
+    shop, arrivals = Shop(alpha=6000, beta=12_000, gamma=6000, delta=12_000), [3000] * 10
+    with pytest.raises(ValueError, match="too large to plan"):
+        planning.plan_day(shop, Costs(), arrivals, shelf_life=0.01)
+
+
+def test_a_plan_past_what_can_be_worked_out_is_refused(monkeypatch):
+    monkeypatch.setattr(planning, "optimize", lambda *day: psq.day.optimize(*day[:-1], n_max=2))
+    with pytest.raises(ValueError, match=r"may hold over 2 PSs.*fridge_size"):
+        planning.plan_day(Shop(), Costs(), LUNCH, 0.25)
+
+
+@pytest.mark.replay
+def test_a_fixed_shelf_life_is_planned_by_simulation_alone(brief):
+    answer, again = (planning.plan_day(Shop(), Costs(), LUNCH, shelf_life=1) for _ in "12")
+    assert (answer.advised, answer.bound) == (again.advised, None)
+    assert "95% interval" in day_advice(answer)
+    best = answer.advised.best
+    fresh = psq.day.simulate(Shop(), LUNCH, best.plan, seed=9, durations={"shelf_life": 1})
+    ours = fresh.cost(Costs())
+    assert max(ours.low, best.low) < min(ours.high, best.high)

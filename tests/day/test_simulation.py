@@ -64,10 +64,10 @@ def test_clockwork_days_in_any_unit(unit, plan, prepare, life, spoiled, left_ove
     ("more", "message"),
     [
         ({"durations": {"arrival": 1}}, "no key 'arrival'"),
-        ({"durations": {"prepare": 0, "shelf_life": 0}}, "inf events"),
+        ({"durations": {"prepare": 0, "shelf_life": 0}, "theta": None}, "inf events"),
         ({"days": 5}, "days must be"),
     ],
 )
 def test_refusals(more, message):
     with pytest.raises(ValueError, match=message):
-        psq.day.simulate(Shop(), [3, 30], [2, 1], 0.25, **more)
+        psq.day.simulate(Shop(), [3, 30], [2, 1], **{"theta": 0.25} | more)

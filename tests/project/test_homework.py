@@ -29,15 +29,41 @@ def read(tmp_path, text, encoding="utf-8"):
         ('"García, José",7.5,4\nLi,9.8,5\nli,6,0.5', "utf-8"),
         ("Name;λ;c\r\nGarcía, José;7,5;4\r\n;;\r\n\r\nLi;9,8;5\r\nli;6;0,5\r\n", "utf-8-sig"),
         (
-            'sep=,\nc,Student,Arrivals (per hour),\n4,"García, José","7,5",\n5,Li,9.8,\n.5,li,6,',
-            "cp1252",
+            'sep=,\nc,Student,LAM (501),\n4,"García, José","7,5",\n5,Li,9.8,\n.5,li,6,',
+            "utf-8",
         ),
         ("id;name;lam;c\n1;García,\xa0José;7.5;4\n2;Li;9.8;5\n3;li;6;0.5", "utf-8"),
-        ("Alumno\tLlegadas\tEspera\rGarcía, José\t7.5\t4\rLi\t9.8\t5\rli\t6\t1/2", "utf-16"),
+        ("Alumno\tLam\tC\rGarcía, José\t7.5\t4\rLi\t9.8\t5\rli\t6\t1/2", "utf-16"),
     ],
 )
 def test_a_roster_as_a_spreadsheet_saves_it(tmp_path, text, encoding):
     assert read(tmp_path, text, encoding) == CLASS
+
+
+def test_only_names_go_into_a_folders_name(tmp_path):
+    text = "First,Last,Email,Grade,lam,c\nAnn,Lee,ann@example.org,F,7,4"
+    assert read(tmp_path, text) == {"Ann Lee": (7, 4)}
+    canvas = 'Student,ID,waitlisted,lam (501),c (502)\n  Points Possible,,,10,5\n"Lee, Ann",7,1,7,4'
+    assert read(tmp_path, canvas) == {"Lee, Ann": (7, 4)}
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding", "why"),
+    [
+        ("Student,Hourly cost,Rate of arrivals\nAnn,4,7", "utf-8", "'Hourly cost'.*lam and c"),
+        ("name,id,lam\nAnn,4,7", "utf-8", "'id'.*lam and c"),
+        ("name,lam,waitlisted\nAnn,7,1", "utf-8", "'waitlisted'.*lam and c"),
+        ("name,lam,c,d\nAnn,7,4,2", "utf-8", "columns for lam, c, d"),
+        ("Email,lam,c\na@example.org,7,4", "utf-8", "call the students' column name"),
+        ('name,lam,c\nAnn,7,4\n"Bo,7,4\nCy,7,4', "utf-8", 'row 3: a " opens'),
+        ('"Bo,7,4\nCy",7,4', "utf-8", "row 1.*not closed"),
+        ("Иван,7,4", "cp1251", "CSV UTF-8"),
+        ("PK\x03\x04", "utf-8", "save it as CSV"),
+    ],
+)
+def test_a_roster_that_might_be_misread_is_refused(tmp_path, text, encoding, why):
+    with pytest.raises(ValueError, match=why):
+        read(tmp_path, text, encoding)
 
 
 def test_a_name_stays_text_in_a_path(tmp_path):

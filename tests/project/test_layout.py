@@ -9,7 +9,7 @@ from tests.ours import files
 
 CORE = {"model", "checks", "blocks", "solver", "economics", "optimum"}
 PAPER = {"solution", "sensitivity", "paper"}
-MATHEMATICS = CORE | PAPER | {"chains", "beyond", "simulation", "day", "planning"}
+MATHEMATICS = CORE | PAPER | {"chains", "beyond", "simulation", "day"}
 MAY_IMPORT = {
     **dict.fromkeys(CORE, CORE),
     **dict.fromkeys(PAPER, CORE | PAPER | {"chains", "beyond"}),
@@ -20,12 +20,9 @@ MAY_IMPORT = {
     "spelling": CORE,
     "display": CORE | {"solution", "spelling"},
     "study": CORE | {"chains", "solution", "spelling", "display"},
-    "scenario": MATHEMATICS | {"spelling", "origin"},
-    "advice": MATHEMATICS | {"spelling", "scenario", "origin"},
-    "planning": MATHEMATICS,
-    "origin": set(),
-    "timetable": {"advice", "planning"},
-    "build": MATHEMATICS | {"__init__", "spelling", "scenario", "advice", "display", "origin"},
+    "scenario": MATHEMATICS | {"spelling"},
+    "advice": MATHEMATICS | {"spelling", "scenario"},
+    "build": MATHEMATICS | {"__init__", "spelling", "scenario", "advice", "display"},
     "__init__": MATHEMATICS,
     "__main__": {"build"},
 }

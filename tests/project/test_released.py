@@ -12,6 +12,14 @@ from tests.running import code_cells, execute, shown
 
 RELEASE = "e7ccc2d"
 SIMULATED = {"10": "c08 c09 c18 c23 c28", "11": "c31"}  # a seed's digits are no promise
+UPGRADE = {
+    "from psq.origin import origin": "origin = lambda: None",
+    "from psq.timetable import advice": "from psq.advice import day_advice as advice",
+    "psq.timetable": "psq.advice",
+    "psq.planning": "psq.day.planning",
+    "not answer.simulated": "answer.bound is not None",
+    "rush.exact": "rush.advised",
+}
 
 
 def git(*arguments):
@@ -52,6 +60,10 @@ def test_the_examples_of_its_docs_print_what_they_showed():
 def test_a_copy_of_each_of_its_lessons_gives_the_same_numbers(side_by_side):
     kept = {name: code_cells(text) for name, text in released("notebooks/", ".ipynb").items()}
     assert len(kept) == 13
+    # Lesson 11 gave wrong advice, and a copy of it needs the changelog's step.
+    for cell in kept["notebooks/11-a-real-day.ipynb"]:
+        for old, new in UPGRADE.items():
+            cell.source = cell.source.replace(old, new)
     for name, future in side_by_side(execute, kept).items():
         simulated = SIMULATED.get(name.removeprefix("notebooks/")[:2], "").split()
         for then, now in zip(kept[name], future.result(), strict=True):

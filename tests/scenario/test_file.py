@@ -1,13 +1,13 @@
 """Scenario files as people save them, and what is refused."""
 
 import json
+import re
 
 import pytest
 
 from psq import Costs, Shop
 from psq.build.cli import main
 from psq.build.sources import lessons
-from psq.origin import Origin
 from psq.scenario import ALL_KEYS, Scenario, read_inputs
 from psq.scenario.file import load
 from tests.conftest import ROOT, load_scenario
@@ -30,9 +30,8 @@ def file(tmp_path):
 @pytest.mark.parametrize(
     "content",
     [
-        *(GREEK.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1253")),
+        *(GREEK.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-32")),
         *(GREEK.encode(name) for name in ("utf-16-le", "utf-16-be")),
-        *(CLEAN.replace("lam", "λ").encode(name) for name in ("cp932", "gbk", "cp949", "cp950")),
         ("\ufeff" + GREEK).encode("utf-16-be"),
         f"# café – 2 € …\n{CLEAN}".encode("cp1252"),
         b"# caf\xe9\n" + GREEK.encode(),
@@ -41,8 +40,7 @@ def file(tmp_path):
         *(CLEAN.replace("lam", key) for key in ("LAM", "Lambda", "Λ", '"lam" ')),
         *(CLEAN.replace("kappa1", key) for key in ("κ₁", "Kappa_1", "kappa 1")),
         *(CLEAN.replace(": ", mark) for mark in (":", "=", " = ")),
-        *(CLEAN.replace("0.25", "0,25 €").encode(name) for name in ("cp1252", "cp1253")),
-        CLEAN.replace("0.25", "£0.25").encode("cp1252"),
+        CLEAN.replace("0.25", "0,25 €") + "c: 3\nd: 1.5",
         CLEAN + 'figures_dir = "C:\\Users\\me"',
         f"---\n{CLEAN}...\n",
         f"{CLEAN}\x1a",
@@ -83,9 +81,56 @@ def test_set_overrides_the_file_before_stability_is_judged(file):
 
 
 @pytest.mark.parametrize("content", ["", "# nothing yet\n", "---\n"])
-def test_a_file_without_keys_is_the_papers_shop(file, capsys, content):
-    assert load_scenario(file(content)).is_paper
-    assert "sets no key" in capsys.readouterr().err
+def test_an_empty_file_is_refused(file, content):
+    with pytest.raises(ValueError, match="is empty"):
+        load(file(content))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        GREEK.encode("cp1253"),
+        *(CLEAN.replace("lam", "λ").encode(name) for name in ("cp932", "gbk", "cp949", "cp950")),
+        CLEAN.replace("0.25", "£0.25").encode("cp1252"),
+        CLEAN.encode() + "c: 4\r\n".encode("utf-16-le"),  # as PowerShell's >> appends
+    ],
+)
+def test_an_old_code_page_is_refused_outside_comments(file, content):
+    with pytest.raises(ValueError, match="save it as UTF-8"):
+        load(file(content))
+
+
+@pytest.mark.parametrize(
+    ("line", "key", "readings"),
+    [
+        ("c: 1.500", "c", [1500, 1.5]),
+        ("d: 12.000", "d", [12_000, 12]),
+        ("room: 1.000", "room", [1000, 1]),
+        ("room: 1.500", "room", [1500]),
+        ("alpha: 1,200 per hour", "alpha", [1200, 1.2]),
+        ("period: 30", "period", [0.5, 30]),
+    ],
+)
+def test_each_reading_of_an_ambiguous_value_has_its_line(file, line, key, readings):
+    day = "arrivals: [4, 9]\ntheta: 0\n"
+    for read in (lambda: load(file(day + line)), lambda: load(None, [line.replace(": ", "=")])):
+        with pytest.raises(ValueError, match="ambiguous") as refusal:
+            read()
+        lines = re.findall("write  (.*)", str(refusal.value))
+        assert [load_scenario(file(day + x)).inputs[key] for x in lines] == readings
+
+
+def test_a_file_that_names_a_currency_gives_both_c_and_d(file):
+    with pytest.raises(ValueError, match=r"c names a currency.*`d: \.\.\.`"):
+        load(file("c: ¥1500"))
+    assert load_scenario(file("c: ¥1500"), ["d=300"]).costs == Costs(c=1500, d=300)
+
+
+def test_a_build_learns_which_keys_were_given(file):
+    assert load(file(CLEAN), ["c=3"])[1] == {
+        "file": "my shop.yml",
+        "given": ["lam", "c", "h", "kappa1"],
+    }
 
 
 def test_a_file_of_the_first_release_opens_whole():
@@ -182,41 +227,7 @@ def test_an_overloaded_day_is_kept_and_lam_overrides_its_mean(file):
     day = file("arrivals: 0 4 8\nperiod: 30 min\nshelf_life: 90 min")
     assert "12 customers an hour for ever would be a load of 1.2," in load_scenario(day).overload
     steady = load_scenario(day, ["lam=8"])
-    assert (steady.overload, steady.is_paper, steady.spoilage) == (None, True, 1 / 1.5)
-
-
-@pytest.mark.parametrize(
-    ("period", "bare"), [("30", True), ('"3e1"', True), ("1/2", True), ("30 MIN", False)]
-)
-def test_the_origin_says_what_was_given(file, period, bare):
-    path = file(f"Period: {period}\nθ: 1\narrivals: 1 2\nc: 3")
-    given = ("c", "d", "theta", "arrivals", "period")
-    scenario, origin = load(path, ["d=2"])
-    assert origin == Origin("my shop.yml", given, bare, mean_rate=scenario.shop.lam)
-    assert not load(path, ["period=6 h"])[1].bare_period
-    assert load(None, ["λ=7"])[1] == Origin(None, ("lam",), False)
-
-
-@pytest.mark.parametrize(
-    ("key", "value", "what"),
-    [
-        *(("Servers", row, "staff") for row in ("[1, 2, 3]", "1,2,3", "1, 2", "1\t2", "{8: 1}")),
-        *((key, "[1, 2]", "staff") for key in ("staff", "shifts", "servers_per_hour")),
-        *((key, "6", "Batches") for key in ("batch", "Batch size")),
-        *((key, "6", "stock at opening") for key in ("opening_stock", "initial inventory")),
-        *((key, "90%", "service target") for key in ("target", "service_level", "max wait")),
-        ("target", "{minutes: 5}", "service target"),
-    ],
-)
-def test_what_is_not_modelled_is_said_to_be(file, key, value, what):
-    for path, settings in [(file(f"{key}: {value}"), []), (None, [f"{key}={value}"])]:
-        with pytest.raises(ValueError, match=rf"{what} (is|are) not modelled.*docs/day\.md"):
-            load(path, settings)
-
-
-@pytest.mark.parametrize("typed", ["2", "2,0", "4 / 2", '"2"'])
-def test_one_number_of_servers_is_no_rota(file, typed):
-    assert load_scenario(file(f"servers: {typed}")).shop.servers == 2
+    assert (steady.overload, steady.is_paper, steady.shelf_life) == (None, True, 1.5)
 
 
 def test_a_notebooks_stray_variables_are_not_read():
@@ -226,19 +237,19 @@ def test_a_notebooks_stray_variables_are_not_read():
 
 def test_the_example_shows_every_key():
     _, origin = load(ROOT / "examples" / "bakery.yml")
-    assert set(origin.given) >= Scenario().parameters.keys()
+    assert set(origin["given"]) >= Scenario().parameters.keys()
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("lamda: 7", "line 1: unknown key 'lamda'. Did you mean lam?"),
-        ("n: 5", "The most PSs that your fridge holds is fridge_size. n_max sizes"),
+        ("lamda: 7", "line 1: unknown key 'lamda'. The nearest is lam, and docs/scenarios.md"),
+        ("n: 5", "unknown key 'n'"),
         ("lam: 7\nlam: 7", "line 2: lam is given twice"),
         ("lam: 7\nΛ: 6", "lam is given twice, as 'lam' and as 'Λ'"),
         ("lam:\nc: 3", "lam has no value"),
         ("room:", "room has no value"),
-        ("c: 1,500", "c = '1,500' is ambiguous: write 1500 or 1.5"),
+        ("c: 1,500", "c = '1,500' is ambiguous"),
         ("c: 010", "c = '010' is octal"),
         ("c: 1/0", "c = '1/0' divides by zero"),
         ("c: 1e-999", "too small"),
@@ -261,7 +272,7 @@ def test_the_example_shows_every_key():
         ),
         ("c: !!python/object/apply:os.getcwd []", "'c' must hold one plain number"),
         ("c: !!binary 1234", "'c' must hold one plain number"),
-        ("shop:\n  lam: 7", "'shop' must hold one plain number"),
+        ("shop:\n  lam: 7", "unknown key 'shop'"),
         ("[lam]: 7", "a key must be a name"),
         ("c: 3\nd: -1", "line 2: d must be a finite number, 0 or more, not -1"),
         ("servers: 1.5", "servers must be a whole number"),
@@ -282,32 +293,33 @@ def test_the_example_shows_every_key():
         *(
             (f"theta: 1\narrivals: {text}", f"line 2: {message}")
             for text, message in {
-                "3,9, 9,2": "arrivals is ambiguous: '3,9' may be",
-                "[3,9, 9,2]": "arrivals is ambiguous: '3,9' may be",
+                "3,9, 9,2": "arrivals is ambiguous: 3,9 may be",
+                "[3,9, 9,2]": "arrivals is ambiguous: 3,9 may be",
                 "3,9": "arrivals must be a list",
                 "8": "arrivals must be a list",
                 "3\t\t4": "period 2 of arrivals is empty",
                 "3;;4": "period 2 of arrivals is empty",
                 "\n- 3\n-\n- 4": "period 2 of arrivals is empty",
-                "[3, -4]": "period 2 of arrivals must be a finite number, 0 or more",
                 "3 four": "period 2 of arrivals must be a number",
                 "[[3], [4]]": "arrivals must hold plain numbers",
-                "[]": "arrivals is empty",
-                "0 0": "arrivals has no customer",
             }.items()
         ),
         ("arrivals: 8\t4\n9\t9\ntheta: 1", "keep the counts alone and indent each line"),
+        ("theta: 1\narrivals: [3, -4]", "period 2 of arrivals must be a finite number, 0 or more"),
+        ("theta: 1\narrivals: []", "arrivals must be a list"),
+        ("theta: 1\narrivals: 0 0", "arrivals is 0 in every period"),
         ("c: 3\n  lam: 7", "line 2: cannot read '  lam: 7'"),
         ("c: 3\n---\nc: 4", "line 2: cannot read '---'"),
         ("- 7", "found a list"),
-        pytest.param("[" * 3000, "not a text file", id="nested"),
-        (b"PK\x03\x04\x14\x01", "not a text file"),
+        pytest.param("[" * 3000, "nested too deep", id="nested"),
+        (b"PK\x03\x04\x14\x01", "not UTF-8 text"),
         pytest.param("#" * 70_000, "too large to be a scenario", id="huge"),
     ],
 )
 def test_refusals(file, tmp_path, capsys, content, message):
     assert main(["build", "--scenario", str(file(content)), "--out", str(tmp_path / "out")]) == 1
-    (line,) = capsys.readouterr().err.splitlines()
+    line, *readings = capsys.readouterr().err.splitlines()
+    assert all(reading.startswith("  For ") for reading in readings)
     assert "my shop.yml" in line
     assert message in line
     assert not (tmp_path / "out").exists()
@@ -316,9 +328,9 @@ def test_refusals(file, tmp_path, capsys, content, message):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["--scenario", "absent.yml"], "absent.yml: cannot read the scenario"),
-        (["--scenario", "."], ".: cannot read the scenario"),
-        (["--set", "figures_dir=x"], "under --out"),
+        (["--scenario", "absent.yml"], "No such file or directory: 'absent.yml'"),
+        (["--scenario", "."], "Is a directory"),
+        (["--set", "figures_dir=x"], "unknown key 'figures_dir'"),
         (["--set", "lam"], "--set takes NAME=VALUE"),
         (["--set", "lam=yes"], "--set 'lam=yes': lam must be a number"),
         (["--set", "lam=7", "--set", "lambda=6"], "lam is given twice"),
@@ -326,7 +338,7 @@ def test_refusals(file, tmp_path, capsys, content, message):
         (["--only", "fig6"], "no fig6. The results are table1, table2, fig1,"),
         (["--set=lam=7", "--only=fig5", "--only=fig1"], "no fig1. It belongs to the paper alone"),
         (["--set=lam=7", "--only=plan"], "no plan. A plan is for a day"),
-        (["--set=arrivals=30 40", "--set=theta=1", "--only=fig5"], "no fig5. Notebooks 03 to 05"),
+        (["--set=arrivals=30 40", "--set=theta=1", "--only=fig5"], "no fig5. Lessons 03 to 05"),
     ],
 )
 def test_refused_arguments(tmp_path, capsys, arguments, message):
@@ -344,9 +356,3 @@ def test_refused_arguments(tmp_path, capsys, arguments, message):
 )
 def test_the_grid_of_rates(top, step, expected):
     assert Scenario(theta_max=top, theta_step=step).thetas() == expected
-
-
-def test_a_line_that_powershell_appended_is_named(tmp_path):
-    (tmp_path / "shop.yml").write_bytes(b"lam: 7\r\n" + "c: 4\r\n".encode("utf-16-le"))
-    with pytest.raises(ValueError, match="partly UTF-16, which PowerShell's >> appends"):
-        load_scenario(tmp_path / "shop.yml")

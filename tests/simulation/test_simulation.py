@@ -13,6 +13,7 @@ from scipy import sparse, stats
 import psq
 from psq import Shop
 from psq.chains.finite import cumulants
+from psq.simulation import steady as simulation
 from psq.simulation.counter import Counter, Log
 from psq.simulation.durations import TIMES, all_times
 from psq.simulation.run_length import by_memory, enough_by_measure
@@ -246,9 +247,9 @@ def test_so_does_a_shelf_that_is_seldom_stocked_but_not_one_that_never_changes()
 @pytest.mark.parametrize(
     ("shop", "n", "theta", "customers", "words"),
     [
-        (Shop(lam=20, room=8), 5, 0.25, 30_000, "interval for Sq .* enough for L. Use at least 29"),
-        (Shop(lam=20, room=8), 5, 0.25, 100, r"Sq needs the most: \d+ would do for L"),
-        (Shop(), 20, 0.05, 100_000, "interval for L .* long enough for Sq"),
+        (Shop(lam=20, room=8), 5, 0.25, 30_000, "interval for Sq may .* Use at least 29"),
+        (Shop(lam=20, room=8), 5, 0.25, 100, "interval for L and for Sq may"),
+        (Shop(), 20, 0.05, 100_000, "interval for L may"),
     ],
 )
 def test_the_warning_says_which_measure_needs_the_longer_run(shop, n, theta, customers, words):
@@ -268,10 +269,10 @@ def test_the_cumulants_of_a_chain_with_two_states():
 
 
 @pytest.mark.parametrize("simulate", [psq.simulate, psq.day.simulate])
-def test_a_theta_that_disagrees_with_the_shelf_life_is_not_ignored_in_silence(simulate):
+def test_a_theta_that_disagrees_with_the_shelf_life_is_refused(simulate):
     given = (Shop(lam=2), 2) if simulate is psq.simulate else (Shop(), [2], [2])
     brief = {"customers": 2000} if simulate is psq.simulate else {"days": 20}
-    with pytest.warns(UserWarning, match="theta = 5 is ignored.*mean life of 4,"):
+    with pytest.raises(ValueError, match=r"theta = 5 disagrees.*mean life of 4\."):
         simulate(*given, theta=5, durations={"shelf_life": 4}, **brief)
     with warnings.catch_warnings(action="error"):
         for theta, life in [(0.25, 4), (0.33, 3), (0.25, [3, 5]), (None, 4)]:
@@ -377,4 +378,15 @@ def test_the_given_times_decide_stability():
 )
 def test_refusals(durations, error, message):
     with pytest.raises(error, match=message):
-        psq.simulate(Shop(), 5, 0.25, durations=durations)
+        psq.simulate(Shop(), 5, None if "shelf_life" in durations else 0.25, durations=durations)
+
+
+def test_by_default_a_run_is_as_long_as_it_needs_to_be(monkeypatch):
+    monkeypatch.setattr(simulation, "simulate_checked", lambda shop, n, times, count, seed: count)
+    assert psq.simulate(Shop(), 5, 0.25) == 200_000
+    busy = Shop(lam=9.9)
+    assert (
+        psq.simulate(busy, 5, 0.25) == enough_customers(busy, 5, all_times(busy, 0.25, None)) > 3e6
+    )
+    with pytest.raises(ValueError, match=r"load of 0\.999.*the limit by default is 50,000,000"):
+        psq.simulate(Shop(lam=9.99), 5, 0.25)

@@ -1,18 +1,14 @@
-"""A day pasted from a spreadsheet comes back as itself, is refused by name, or is warned of."""
+"""A day pasted from a spreadsheet comes back as itself, or is refused with both its readings."""
 
 import re
-import warnings
 
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from psq import Costs, Shop
-from psq.advice.clock import as_read
-from psq.day.planning import plan_day
+from psq.day.inputs import check_arrivals
 from psq.scenario.file import load
 from psq.spelling import as_numbers
-from psq.timetable import advice
 
 HOURS_AND_COUNTS = [(10, 4), (11, 9), (12, 13), (1, 14)]
 OTHERS = ["theta=0", "servers=200", "room=1"]
@@ -23,8 +19,7 @@ def table(form):
 
 
 def loaded(path, settings):
-    scenario, origin = load(path, settings)
-    return list(scenario.arrivals), origin.warning
+    return list(load(path, settings)[0].arrivals)
 
 
 def from_file(folder, after_the_key):
@@ -34,13 +29,11 @@ def from_file(folder, after_the_key):
 
 
 def in_a_notebook(text):
-    with warnings.catch_warnings(record=True, action="always") as warned:
-        (counts,) = as_numbers(arrivals=text)
-    return counts, "".join(str(warning.message) for warning in warned)
+    return list(check_arrivals(*as_numbers(arrivals=text)))
 
 
 def routes(folder, pasted):
-    """Return each way to hand over a clipboard's text. Each gives the day, and any warning."""
+    """Return each way to hand over a clipboard's text."""
     indented = "".join(f"  {line}\n" for line in pasted.splitlines())
     on_one_line = [f": {pasted}"] if "\n" not in pasted else []
     in_a_file = [*on_one_line, f":\n{indented}", f": |  # pasted\n{indented}"]
@@ -55,18 +48,9 @@ def routes(folder, pasted):
 @pytest.mark.parametrize(
     ("pasted", "why"),
     [
-        *(
-            (table(form), "Keep the counts alone")
-            for form in ("{}\t{}", "{};{}", "{} {}", '"{}"\t"{}"')
-        ),
-        ("8\t9\t10\n4\t9\t13", "Keep the counts alone"),
-        ("22;23;0\n4;9;13", "Keep the counts alone"),
-        ("[8\t4\n9\t9]", "Keep the counts alone"),
-        (table("{}:00\t{}"), "must be a number"),
-        ("8,9,10\n4,9,13", "must be a number"),
+        (table("{}:00\t{}"), "several lines"),
+        ("4 x 9", "period 2 of arrivals must be a number"),
         ("4\t\t13", "period 2 of arrivals is empty"),
-        ("3,9, 9,2", "one number or two"),
-        ("900\t1,200", "write 1200 or 1.2"),
     ],
 )
 def test_what_would_be_misread_is_refused(tmp_path, pasted, why):
@@ -75,38 +59,62 @@ def test_what_would_be_misread_is_refused(tmp_path, pasted, why):
             read()
 
 
+BOTH = [10, 4, 11, 9, 12, 13, 1, 14], [4, 9, 13, 14]
+
+
 @pytest.mark.parametrize(
-    ("pasted", "day", "other"),
+    ("pasted", "readings"),
     [
-        (table("{},{}"), [10.4, 11.9, 12.13, 1.14], "keep the counts alone"),
-        (table("{};{};"), [10, 4, 11, 9, 12, 13, 1, 14], "keep the counts alone"),
-        ("[0; 1; 2;\n 9; 14; 6]", [0, 1, 2, 9, 14, 6], "read in order"),  # one list, that runs on
-        ("[\n0; 1; 2; \n9; 14; 6;\n]", [0, 1, 2, 9, 14, 6], "read in order"),
-        ("8,4\n9,9", [8.4, 9.9], "decimal comma"),
-        ("8,9\n0,120", [8.9, 0.12], "decimal comma"),
-        ("3,9\n4,5\n5,2", [3.9, 4.5, 5.2], "decimal comma"),
-        ("[8,4\n9,9]", [8.4, 9.9], "decimal comma"),
-        ("[8, 4,\n9, 9]", [8, 4, 9, 9], "keep the counts alone"),
-        ("8, \n9, 120", [8, 9, 120], "keep the counts alone"),
-        ("[8, 9, 10,\n4, 120]", [8, 9, 10, 4, 120], "keep the counts alone"),
-        ("4\t9\t13\n14\t12", [4, 9, 13, 14, 12], "read in order"),
-        ("[4 9\n13 14]", [4, 9, 13, 14], "read in order"),
-        ("4; 9;\n13", [4, 9, 13], "read in order"),
-        ("[900,1,200,800]", [900, 1, 200, 800], "write 1200"),
-        *((f"900\t1{space}200", [900, 1, 200], "write 1200") for space in "\xa0\u2009\u202f "),
-        ("900\t1.200", [900, 1.2], "write 1200"),
-        ("\t\t4\t9\t13", [4, 9, 13], "write 0"),
-        ("\t4\t9\t13", [4, 9, 13], "write 0"),
-        ("\n4\n9\n13", [4, 9, 13], "write 0"),
-        ("4\n\n13", [4, 13], "write 0"),
+        ("8,4\n9,14\n10,6", ([4, 14, 6], [8.4, 9.14, 10.6])),
+        ("8,4; 9,14; 10,6", ([4, 14, 6], [8.4, 9.14, 10.6])),
+        ("8,4\n10,14\n12,", ([4, 14, 0], [8.4, 10.14, 12])),
+        (table("{},{}"), ([4, 9, 13, 14], [10.4, 11.9, 12.13, 1.14])),
+        *((table(form), BOTH) for form in ("{}\t{}", "{};{}", "{} {}", "{};{};", "{}, {},")),
+        ("8;4\n10;14", ([8, 4, 10, 14], [4, 14])),
+        ("8\t9\t10\n4\t9\t13", ([8, 9, 10, 4, 9, 13], [4, 9, 13])),
+        ("8,9,10\n4,9,13", ([8, 9, 10, 4, 9, 13], [4, 9, 13])),
+        ("4 9 13\n14 12 7", ([4, 9, 13, 14, 12, 7], [4, 9, 13])),
+        ("[8\t4\n9\t9]", ([8, 4, 9, 9], [4, 9])),
+        ("4\n\n13", ([4, 0, 13], [4, 13])),
+        ("\n4\n9\n13", ([0, 4, 9, 13], [4, 9, 13])),
+        ("\t\t4\t9\t13", None),  # a file's first tab is its indent
+        ("4\t9\t13\t26", ([4, 9, 13], [4, 9, 13, 26])),
+        ("3,9\n9,2\n7,5\n20,6", ([3.9, 9.2, 7.5], [3.9, 9.2, 7.5, 20.6])),
+        *(
+            (f"800{gap}1{space}200{gap}950", ([800, 1200, 950], [800, 1, 200, 950]))
+            for gap in "\t\n"
+            for space in "\xa0\u202f "
+        ),
+        *((f"900\t1{mark}200", ([900, 1200], [900, 1.2])) for mark in ".,"),
+        ("[900, 1.200]", ([900, 1200], [900, 1.2])),
+        ("3,9, 9,2", ([3.9, 9.2], [3, 9, 9, 2])),
     ],
 )
-def test_a_second_reading_is_warned_of(tmp_path, pasted, day, other):
+def test_two_readings_are_refused_with_a_line_for_each(tmp_path, pasted, readings):
     for read in routes(tmp_path, pasted):
-        found, warning = read()
-        assert found == day
-        assert warning.startswith(f"arrivals was read as {day}. ")
-        assert other in warning
+        with pytest.raises(ValueError, match="arrivals is ambiguous") as refusal:
+            read()
+        lines = re.findall("write  arrivals(: .*)", str(refusal.value))
+        found = tuple(from_file(tmp_path, line) for line in lines)
+        assert found == readings if readings else found[0][0] == 0 < found[1][0]
+
+
+@pytest.mark.parametrize(
+    ("pasted", "day"),
+    [
+        ("3,9\n9,2\n7,5", [3.9, 9.2, 7.5]),
+        ("[8,4; 9,14; 10,6]", [8.4, 9.14, 10.6]),
+        ("[8, 4,\n9, 14]", [8, 4, 9, 14]),
+        ("[\n0; 1; 2; \n9; 14; 6;\n]", [0, 1, 2, 9, 14, 6]),
+        ("[4, 9, 13, 26]", [4, 9, 13, 26]),
+        ("4 9 13", [4, 9, 13]),
+        ("0.050\t1.50\t3.913", [0.05, 1.5, 3.913]),
+    ],
+)
+def test_one_reading_is_never_questioned(tmp_path, pasted, day):
+    assert [read() == day for read in routes(tmp_path, pasted)] == [True] * len(
+        routes(tmp_path, pasted)
+    )
 
 
 @pytest.mark.parametrize(
@@ -126,46 +134,16 @@ def test_a_second_reading_is_warned_of(tmp_path, pasted, day, other):
         ":\n\n  - 4\n\n  - 90\n  - 130",
         ":\n\n  [4, 90,\n\n  130]",
         ": 4, 90,\n  130",
+        ": [4 90\n  130]",
+        ": [4;90;\n  130]",
+        ":\n  - 4,0\n  - 90,0\n  - 130,0",
+        ":\n\t4,0\n\t90,0\n\t130,0",
         " = 4\t90\t130",
         "=4\t90\t130",
     ],
 )
 def test_a_plain_day_is_read_in_silence(tmp_path, after_the_key):
-    assert from_file(tmp_path, after_the_key) == ([4, 90, 130], "")
-
-
-@pytest.mark.parametrize(
-    "after_the_key",
-    [
-        ": 4\xa090\xa0130",
-        ": [4 90\n  130]",
-        ": 4 90\n  130",
-        ": [4;90;\n  130]",
-        ": [4.000, 90, 130]",
-        ": 4.000\t90.000\t130.000",
-        ":\n  - 4,0\n  - 90,0\n  - 130,0",
-        ":\n\t4,0\n\t90,0\n\t130,0",
-    ],
-)
-def test_a_doubtful_day_that_a_release_read_rightly_still_is(tmp_path, after_the_key):
-    day, warning = from_file(tmp_path, after_the_key)
-    assert day == [4, 90, 130]
-    assert warning
-
-
-def test_the_warning_stands_beside_the_advice_until_the_day_is_typed_again():
-    def said(arrivals):
-        return advice(plan_day(Shop(), Costs(), arrivals, 0.25))
-
-    read, warning = in_a_notebook("3,9\n4,5")
-    again, silence = in_a_notebook(read)  # the set-up cell is run twice
-    assert silence == ""
-    assert f"\nWarning: {warning}\n" in said(again)
-    assert "Warning" not in said(in_a_notebook([3.9, 4.5])[0])
-
-    _, origin = load(None, ["arrivals=3,9\n4,5", *OTHERS])
-    assert as_read([3.9, 4.5], 1, "08:00", origin)[1:] == [f"Warning: {warning}"]
-    assert as_read([9, 5], 1, "08:00", origin)[1:] == []
+    assert from_file(tmp_path, after_the_key) == [4, 90, 130]
 
 
 @st.composite
@@ -192,15 +170,14 @@ def pasted_days(draw):
 @settings(max_examples=400)
 @given(pasted_days())
 @example(([0, 120], "8,9\n0,120", False))
-def test_any_day_comes_back_as_itself_is_refused_or_is_warned_of(tmp_path_factory, case):
+def test_any_day_comes_back_as_itself_or_is_refused(tmp_path_factory, case):
     day, pasted, is_one_line = case
+    is_total = len(day) > 3 and abs(sum(day[:-1]) - day[-1]) < 1
     is_plain = is_one_line and not re.search(r"\d,\d|\d[.'\xa0\u202f]\d{3}", pasted)
     for read in routes(tmp_path_factory.getbasetemp(), pasted):
         try:
-            found, warning = read()
+            found = read()
         except ValueError as error:
-            found, warning = None, str(error)
-        if is_plain:
-            assert (found, warning) == (day, "")
-        elif found != day:
-            assert "arrivals" in warning or "line" in warning
+            found = str(error)
+        is_refused = isinstance(found, str) and re.search("arrivals|line", found)
+        assert found == day or (is_refused and (is_total or not is_plain))

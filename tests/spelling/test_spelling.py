@@ -85,9 +85,9 @@ def refusal(name, typed):
 @example("servers", "{}", "1,500")
 @example("lam", "{}", "007")
 def test_the_digits_that_a_refusal_advises_are_accepted(name, form, digits):
-    if advice := re.search(r"(?:ambiguous|YAML): write (.*)", refusal(name, form.format(digits))):
-        for reading in advice[1].split(" or "):
-            assert refusal(name, form.format(reading)) == ""
+    said = refusal(name, form.format(digits))
+    lines = re.findall(f"write  {name}: (.*)", said)
+    assert [refusal(name, line) for line in lines] == [""] * len(lines)
 
 
 @pytest.mark.parametrize(
@@ -95,7 +95,7 @@ def test_the_digits_that_a_refusal_advises_are_accepted(name, form, digits):
     [("£1,200", "1200 or 1.2"), ("1.234 €", "1234 or 1.2340"), ("1,234", "1234 or 1.234")],
 )
 def test_both_readings_are_offered(typed, advice):
-    assert refusal("d", typed).endswith(f"is ambiguous: write {advice}")
+    assert " or ".join(re.findall(r"For (\S+), write", refusal("d", typed))) == advice
 
 
 @pytest.mark.parametrize("name", [*NAMES, "starts"])

@@ -14,3 +14,8 @@ def figure(value: float, digits: int = 4) -> str:
     if 10 ** (digits - 1) <= abs(value) < 1e10:
         return f"{value:.0f}".replace("-", "−")
     return f"{value:z#.{digits}g}".replace("inf", "∞").replace("-", "−")
+
+
+def money(cost: float) -> str:
+    """Return a cost to three decimals, as the paper does, or to four digits if it is small."""
+    return f"{cost:.3f}" if 1 <= cost < 1e9 else f"{cost:#.4g}"
