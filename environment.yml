@@ -5,15 +5,15 @@ channels:
 dependencies:
   - python>=3.11
   - anywidget>=0.9
+  - filelock>=4.2
   - ipykernel>=6.29
   - ipython>=8.20
   - ipywidgets>=8.1
-  - jupyter_client>=8.6
-  - jupyter_core>=5.7
   - matplotlib-base>=3.10  # matplotlib without Qt
   - nbformat>=5.10
   - numpy>=2.0
   - papermill>=2.6
+  - psutil>=5.9
   - pyyaml>=6.0
   - scipy>=1.15
   - tqdm>=4.66
@@ -26,6 +26,7 @@ dependencies:
   - mypy>=1.11
   - nbval>=0.11
   - pytest>=8.2
+  - pytest-xdist>=3.6
   - ruff>=0.6
   - simpy>=4.1
   - types-pyyaml>=6.0

@@ -6,7 +6,6 @@ A roster has a row for each student: a name, the arrival rate lam, and the cost 
 """
 
 import argparse
-import shutil
 from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
@@ -19,7 +18,7 @@ import psq
 from psq.advice import saving, steady_advice, wider_optimum
 from psq.build import lesson, sources, tidy
 from psq.build.cli import reporting
-from psq.build.replace import free_name
+from psq.build.files import put_folder
 from psq.display.files import save_csv, save_text
 from psq.scenario import Scenario
 from psq.scenario.roster import read_roster
@@ -50,6 +49,7 @@ def write_lessons(folder: Path, names: Collection[str], scenario: Scenario | Non
     for path, own in sources.lessons().items():
         if path.name in names:
             notebook = nbformat.reads(lesson.read(path, own, scenario).text, 4)
+            lesson.tag_solutions(notebook.cells)
             hidden = {"solution", "finding"}
             notebook.cells = [x for x in notebook.cells if hidden.isdisjoint(x.metadata.tags)]
             for cell in notebook.cells:
@@ -85,12 +85,8 @@ def in_words(best: psq.Optimum) -> str:
     return f"n = {best.n} and {fridge}, at {best.cost:.3f} an hour"
 
 
-def contents(folder: Path) -> dict[Path, bytes]:
-    return {x.relative_to(folder): x.read_bytes() for x in folder.rglob("*") if x.is_file()}
-
-
 def write_all(roster: Path | None, out: Path) -> None:
-    """Write the folders. One that is there with anything else in it is moved aside."""
+    """Write the folders. A file there that someone has changed is kept, under another name."""
     students = read_roster(roster, widened) if roster else {}
     with TemporaryDirectory() as scratch:
         lessons = [path.name for path in sources.lessons() if not path.name.startswith("06")]
@@ -101,11 +97,11 @@ def write_all(roster: Path | None, out: Path) -> None:
             save_text(folder, "questions.txt", QUESTIONS.format(**scenario.parameters))
             write_key(Path(scratch, "key", name), scenario)
         for fresh in sorted(Path(scratch).iterdir()):
-            place = out / fresh.name
-            if place.exists() and contents(place) != contents(fresh):
-                print(f"The earlier {place} is kept as {place.rename(free_name(place))}.")
-            shutil.copytree(fresh, place, dirs_exist_ok=True)
-            print(f"Wrote {place}.")
+            files = (path for path in fresh.rglob("*") if path.is_file())
+            put_folder(
+                out / fresh.name, {x.relative_to(fresh).as_posix(): x.read_bytes() for x in files}
+            )
+            print(f"Wrote {out / fresh.name}.")
 
 
 if __name__ == "__main__":

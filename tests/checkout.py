@@ -10,6 +10,8 @@ from nbformat.v4 import new_code_cell, new_notebook
 
 from tests.conftest import ROOT, contents, outside_make
 
+COPIED = ["Makefile", "pyproject.toml", "constraints.txt", "published.txt"]
+COPIED += ["tests/__init__.py", "tests/nbval_run.py", "tests/running.py"]
 SAVE = """from pathlib import Path
 Path(figures_dir, "{}.txt").write_text(str(float(lam)))
 """
@@ -31,12 +33,14 @@ class Checkout:
     def create(self):
         skipped = shutil.ignore_patterns("__pycache__", ".*")
         shutil.copytree(ROOT / "psq", self.root / "psq", ignore=skipped)
-        for name in ("Makefile", "pyproject.toml", "constraints.txt"):
-            shutil.copy(ROOT / name, self.root)
+        for folder in ("tests", "docs"):  # make clean looks in both
+            (self.root / folder).mkdir()
+        for name in COPIED:
+            shutil.copy(ROOT / name, self.root / name)
         (self.root / "psq" / "build" / "ours.txt").write_text("01-a\n03-b\n04-c\n11-d\n")
         (self.root / "notebooks").mkdir()
-        self.list("01-a: {n: 3}", "03-b: {}", "04-c: {}")
-        self.write("01-a", parameters="lam = 8  # λ\nn = 3")
+        self.list("01-a: {}", "03-b: {}", "04-c: {}")
+        self.write("01-a")
         self.write("03-b")
         self.write("04-c")
         return self
@@ -72,3 +76,10 @@ class Checkout:
 
     def results(self):
         return contents(self.root / "figures") | contents(self.root / "build")
+
+    def check_outputs(self, timeout=120, fails=False):
+        """Run the last step of `make test`."""
+        self.env["JUPYTER_PREFER_ENV_PATH"] = "1"
+        process = self.start(sys.executable, "-m", "tests.nbval_run", str(timeout))
+        self.said = process.communicate(timeout=120)[0]
+        assert (process.returncode != 0) == fails, self.said

@@ -1,72 +1,96 @@
-"""nbval on each listed notebook, run as a build runs it; and each lesson's tables against figures/.
+"""Each listed notebook must still give its stored outputs, and each lesson its saved tables.
 
-nbval sees only what a cell shows. So the notebooks save their files too, in a scratch folder.
+nbval checks the lessons. It reads some cells otherwise than a build does, such as one that calls
+`clear_output()`. So a reader's own notebook is run as `make refresh` runs it.
 """
 
+import os
+import re
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
+import nbformat
 import pytest
 
-from psq.build import spare_the_grammar
+from psq.build import BuildError, spare_the_grammar
+from psq.build.builder import run_one
+from psq.build.lesson import read_readers
+from psq.build.runner import SOCKETS, workers
 from psq.build.sources import NOTEBOOKS, lessons, listed
-from psq.build.workplace import Workplace, inputs
+from tests.running import shown
 
-AS_IN_A_BUILD = """
-import os as _os, sys as _sys
-_sys.path.append({notebooks!r})
-_os.chdir({folder!r})
-figures_dir = "figures"
-"""
+SCRATCH = "PSQ_NBVAL_SCRATCH"  # where the lessons save their files, since nbval sees only outputs
+CURE = "If you meant that, run: make refresh"
 
 
-class Listed:
-    """A plug-in for pytest."""
+def pytest_collection_modifyitems(items):
+    from nbval import kernel
 
-    def __init__(self, scratch):
-        self.scratch = scratch
-
-    def pytest_ignore_collect(self, collection_path):
-        return collection_path not in listed()
-
-    def pytest_collection_modifyitems(self, items):
-        for notebook in {item.parent for item in items}:
-            cells = [item.cell for item in items if item.parent is notebook]
-            code = "\n".join(cell.source for cell in cells)
-            given = {} if notebook.path in lessons() else inputs(code)
-            folder = Workplace(self.scratch / notebook.path.stem, given).folder
-            saving = AS_IN_A_BUILD.format(notebooks=str(NOTEBOOKS), folder=str(folder))
-            if tagged := [cell for cell in cells if "parameters" in cell.metadata.get("tags", [])]:
-                tagged[0].source += saving
-            elif not cells[0].source.startswith("%%"):
-                cells[0].source = saving + cells[0].source
-            for cell in cells:  # under nbval, a last ; would not hide the cell's value
-                if cell.source.rstrip().endswith(";") and not cell.source.startswith("%%"):
-                    cell.source += "\npass"
-            if notebook.path not in lessons():  # neither is stored alike twice
-                notebook.skip_compare += ("stderr",)
-                notebook.sanitize_patterns[" at 0x[0-9a-fA-F]+"] = ""
+    address = {"ip": f"{os.environ[SCRATCH]}-{os.getpid()}"} if SOCKETS else {}
+    kernel.KernelManager = partial(kernel.KernelManager, **SOCKETS | address)
+    for item in items:
+        if "parameters" in item.cell.metadata.get("tags", []):
+            item.cell.source += f"\nfigures_dir = {os.environ[SCRATCH]!r}"
 
 
-def wrongly_saved(scratch):
-    """Yield a line for each table that a lesson saves, and that figures/ does not hold."""
-    for lesson in lessons():
-        for saved in sorted(scratch.glob(f"{lesson.stem}/notebooks/figures/*")):
-            kept = NOTEBOOKS.with_name("figures") / saved.name
-            is_picture = saved.suffix in (".png", ".pdf")  # their bytes vary with the libraries
-            if not is_picture and not (kept.exists() and kept.read_bytes() == saved.read_bytes()):
-                yield f"{lesson.name} saves a {saved.name} that is not the one in figures/."
-
-
-def main():
-    spare_the_grammar()
-    options = ["-q", "--noconftest", "-p", "no:cacheprovider", "--nbval", "--nbval-current-env"]
-    options.append("--nbval-cell-timeout=120")
+def faults_of_the_lessons(timeout):
     with tempfile.TemporaryDirectory() as scratch:
-        failed = pytest.main([*options, str(NOTEBOOKS)], plugins=[Listed(Path(scratch))])
-        return failed or "\n".join(wrongly_saved(Path(scratch))) or 0
+        saved = Path(scratch, "saved")
+        saved.mkdir()
+        # The stored outputs are compared without the user's IPython and matplotlib settings.
+        os.environ.update({SCRATCH: str(saved), "IPYTHONDIR": scratch, "MATPLOTLIBRC": os.devnull})
+        os.environ.update(OPENBLAS_NUM_THREADS="1", TQDM_DISABLE="1")
+        options = ["-q", "--noconftest", "-p", "no:cacheprovider", "-p", "tests.nbval_run"]
+        options += ["--nbval", "--nbval-current-env", f"--nbval-cell-timeout={timeout}"]
+        if pytest.main([*options, "-n", "auto", "--dist", "loadfile", *map(str, lessons())]):
+            yield f"A lesson does not give its stored outputs. {CURE}"
+            yield "Other versions than those of constraints.txt may change a simulation's digits."
+        for file in sorted(saved.glob("*")):
+            kept = NOTEBOOKS.with_name("figures") / file.name
+            is_picture = file.suffix in (".png", ".pdf")  # their bytes vary with the libraries
+            if not is_picture and not (kept.exists() and kept.read_bytes() == file.read_bytes()):
+                yield f"A lesson saves a {file.name} that is not the one in figures/. {CURE}"
+
+
+def texts(notebook):
+    """Return each code cell's source, and the text that it shows, without objects' addresses."""
+    for cell in nbformat.reads(notebook, 4).cells:
+        if cell.cell_type == "code" and cell.source.strip():
+            printed, bundles = shown(cell)
+            words = "\n".join([printed, *(data.get("text/plain", "") for data in bundles)])
+            yield cell.source, re.sub(" at 0x[0-9a-fA-F]+", "", words)
+
+
+def faults_of_a_readers(path, values, timeout):
+    try:
+        with workers(1) as (pool, scratch):
+            job = read_readers(path, values), ""
+            done = pool.submit(run_one, job, scratch / "run", timeout, [], False).result()
+    except BuildError as error:
+        yield f"{path.name}: {error}"
+        return
+    stored = list(texts(path.read_text(encoding="utf-8")))
+    for source, words in (cell for cell in texts(done.notebook.decode()) if cell not in stored):
+        yield (
+            f"In {path.name}, the cell that begins `{source.splitlines()[0]}` now shows "
+            f"{words!r:.200}, which is not stored. {CURE} NOTEBOOK={path.stem}\n"
+            "If it differs each time, give its random numbers a seed, and print no clock."
+        )
+
+
+def main(timeout):
+    spare_the_grammar()
+    faults = list(faults_of_the_lessons(timeout))
+    for path, values in listed().items():
+        if path not in lessons():
+            faults += faults_of_a_readers(path, values, timeout)
+    print(
+        "\n".join(faults) or "Each notebook gives its stored outputs, and each lesson its tables."
+    )
+    return bool(faults)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(int(sys.argv[1])))

@@ -5,7 +5,13 @@ import copy
 import nbformat
 from nbformat.v4 import new_code_cell, new_notebook
 
-from psq.build.kernels import Kernels
+from psq.build import runner
+
+
+def run_notebook(text, values, folder, timeout=300):
+    """Return the notebook that a text holds, executed in a folder as a build executes it."""
+    with runner.workers(1) as (pool, _):
+        return pool.submit(runner.execute, text, values, folder, timeout).result()
 
 
 def shown(cell):
@@ -21,7 +27,7 @@ def execute(cells, folder):
     ]
     for k, cell in enumerate(cells):
         cell.id, cell.metadata = f"c{k}", nbformat.NotebookNode()
-    return Kernels(timeout=300).run(nbformat.writes(new_notebook(cells=cells)), {}, folder).cells
+    return run_notebook(nbformat.writes(new_notebook(cells=cells)), {}, folder).cells
 
 
 def code_cells(text):

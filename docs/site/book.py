@@ -60,7 +60,6 @@ class Book:
         self.pages = {path: path.stem for path in [*self.lessons, *self.docs]}
         self.pages[self.root / "README.md"] = "readme"
         self.pages[self.root / "figures" / "scorecard.md"] = "scorecard"
-        self.published: set[Path] = set()  # the project's other files that pages show or offer
         self._stand_ins = {
             self.root: "index.md",
             folder: "index.md",
@@ -86,7 +85,6 @@ class Book:
     def download(self, path: Path, text: str) -> str:
         """Return a button that saves one of the project's files."""
         address = self.add(path.relative_to(self.root).as_posix(), path.read_bytes())
-        self.published.add(path)
         return button(text, address, "download", _saving(path.name))
 
     def binder(self, lesson: Path) -> str:
@@ -117,7 +115,7 @@ class Book:
             path = (origin.parent / unquote(found["target"])).resolve()
             link = f"{origin.relative_to(self.root)} links to {found['target']}"
             if not (path.exists() and path.is_relative_to(self.root)):
-                raise BookError(f"{link}, which is not in the project")
+                raise BookError(f"{link}, which published.txt does not list")
             if path.suffix == ".ipynb" and path not in self.pages:
                 raise BookError(f"{link}, which is not in notebooks/lessons.yml")
             target = self._target(path)
@@ -133,7 +131,6 @@ class Book:
             copy = self.source / "linked" / path.relative_to(self.root)
             copy.parent.mkdir(parents=True, exist_ok=True)
             copy.write_bytes(path.read_bytes())
-            self.published.add(path)
             return quote(copy.relative_to(self.source).as_posix())
         if path in self._stand_ins:
             return self._stand_ins[path]

@@ -1,6 +1,5 @@
 """A stored notebook as a page of the book: folds, pictures, downloads and links."""
 
-import ast
 import base64
 import re
 import struct
@@ -15,7 +14,9 @@ from nbformat.v4 import new_markdown_cell, new_output
 
 from docs.site import BookError
 from docs.site.book import FORMATS, Book, project_button
-from docs.site.saved import saved_files, text_values, title
+from docs.site.saved import saved_files, title
+from psq.build.lesson import tag_solutions
+from psq.build.parameters import declared
 from psq.display.motion import Motion
 from psq.spelling import parse_value, read_shop
 from psq.spelling.parameters import parameter
@@ -26,11 +27,9 @@ SLIDERS = """<a class="invitation" href="explore.html">
 <span><strong>Open the explorer</strong>
 It puts the shop's rates and prices on sliders, and shows the load, the wait and the cost.
 It starts at the paper's shop, and runs in your browser, on a phone too.</span></a>"""
-# The command is the one that lesson 00 gives.
 INSTALLING = """{.installing .no-search}
-To run the notebook, download the whole project and unzip it. In its folder, run
-`python -m pip install ".[lab]"` and then `python -m jupyterlab`, or
-[let `make lab` do both](readme.md). The `psq` on PyPI is someone else's."""
+To run this lesson, download the whole project, unzip it, and run `make lab` in its folder.
+There are [other ways](commands.md#without-make), for Windows or conda."""
 # A comment, which only the book shows: elsewhere there is no such page to link to.
 EXPLORER_COMMENT = re.compile(r"<!-- *(?P<address>explore\.html(?:\?(?P<query>[\w.&=-]+))?) *-->")
 
@@ -120,11 +119,10 @@ def _set_in_motion(book: Book, path: Path, cells: list[Any], cell: Any) -> None:
     """Show the shop in motion, at the lesson's parameters. Its stored still is kept for paper."""
     try:
         (parameters,) = (each for each in cells if _tagged(each, "parameters"))
-        lines = [x for x in ast.parse(parameters.source).body if isinstance(x, ast.Assign)]
-        given = {ast.unparse(x.targets[0]): ast.literal_eval(x.value) for x in lines}
+        given = declared(parameters.source)
         shelf: list[Any] = [parse_value(name, given[name]) for name in ("n", "theta")]
         live, (still,) = Motion(read_shop(given), *shelf).page(), cell.outputs
-    except (KeyError, ValueError) as error:
+    except (KeyError, TypeError, ValueError) as error:
         needs = "one picture, and plain values for the shop, n and theta in the parameters cell"
         raise BookError(f"{path.name}: a cell tagged motion needs {needs} ({error})") from None
     picture = _picture(book, f"{path.stem}-motion", still)
@@ -137,7 +135,7 @@ def _set_in_motion(book: Book, path: Path, cells: list[Any], cell: Any) -> None:
 def _offer_files(book: Book, lesson: Lesson, shown: list[Shown]) -> None:
     """Offer each saved table or figure once: under its picture, or else where it is saved."""
     parameters = [each.cell.source for each in shown if _tagged(each.cell, "parameters")]
-    values = text_values("\n".join(parameters))
+    values = {name: x for name, x in declared("\n".join(parameters)).items() if isinstance(x, str)}
     saved = [saved_files(each.cell.source, values, book.root / "figures") for each in shown]
     pictures = {}
     for each, files in zip(shown, saved, strict=True):
@@ -187,6 +185,7 @@ def write_lesson(book: Book, path: Path) -> Lesson:
         notebook = nbformat.read(path, as_version=4)
     except (ValueError, nbformat.ValidationError) as error:
         raise BookError(f"{path.name} is not a notebook that can be read: {error}") from None
+    tag_solutions(notebook.cells)
     # Words about live sliders would be untrue here, where a link stands for them.
     cells = [x for x in notebook.cells if x.cell_type == "code" or not _tagged(x, "sliders")]
     heading = re.match(r"# +(.*)", cells[0].source) if cells else None

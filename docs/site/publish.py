@@ -9,26 +9,28 @@ from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from docs.site import HERE, BookError
+from docs.site import BookError
 from docs.site.book import PROJECT, Book
 from docs.site.contents import write_pages
-from docs.site.project import zipped
+from docs.site.project import copy_listed, zipped
 
-RECORD = ".book"  # the files that the last build wrote, which the next may remove
 DOWNLOADS = ["files/*.*", "files/figures/*", "files/notebooks/*"]
 DOWNLOADS += ["_downloads/*/*"]  # Sphinx's own
 MATHJAX = ["LICENSE", "es5/tex-chtml-full.js", "es5/output/chtml/fonts/woff-v2/*"]
 
 
-def build(root: Path, out: Path, repository: str = "") -> list[str]:
-    """Build the book of the project at `root`. Return the names in `out` that are not its own."""
+def build(root: Path, out: Path, repository: str = "") -> int:
+    """Build the book of the project at `root`. Return how many of its files were left out."""
     with TemporaryDirectory() as scratch:
-        book, html = Book(root, Path(scratch, "source"), repository), Path(scratch, "html")
+        project, html = Path(scratch, "project"), Path(scratch, "html")
+        left_out = copy_listed(root, project)
+        book = Book(project, Path(scratch, "source"), repository)
+        book.add(f"{PROJECT}.zip", zipped(project))
         write_pages(book)
-        book.add(f"{PROJECT}.zip", zipped(book))
         _add_mathjax(book.extra / "_static" / "mathjax")
-        command = [sys.executable, "-m", "sphinx", "--quiet", "--fail-on-warning"]
-        command += ["--conf-dir", str(HERE), "--doctree-dir", str(Path(scratch, "doctrees"))]
+        command = [sys.executable, "-P", "-m", "sphinx", "--quiet", "--fail-on-warning"]
+        command += ["--conf-dir", str(project / "docs" / "site")]
+        command += ["--doctree-dir", str(Path(scratch, "doctrees"))]
         run = subprocess.run(
             [*command, str(book.source), str(html)], capture_output=True, text=True
         )
@@ -42,7 +44,9 @@ def build(root: Path, out: Path, repository: str = "") -> list[str]:
         _add_download_scripts(html)
         for unused in [*html.rglob("*.map"), *html.glob(".buildinfo*")]:
             unused.unlink()
-        return install(html, out)
+        shutil.rmtree(out, ignore_errors=True)
+        shutil.copytree(html, out, dirs_exist_ok=True)
+    return left_out
 
 
 def _add_mathjax(folder: Path) -> None:
@@ -62,18 +66,3 @@ def _add_download_scripts(html: Path) -> None:
         content = base64.b64encode(path.read_bytes()).decode()
         script = f'saveFile({json.dumps(path.name)}, "{content}");\n'
         path.with_name(f"{path.name}.js").write_text(script, encoding="utf-8")
-
-
-def _files(folder: Path) -> set[str]:
-    return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
-
-
-def install(html: Path, out: Path) -> list[str]:
-    """Copy a book over the last one. A scenario named "site" writes here too, and keeps its own."""
-    record, new = out / RECORD, _files(html)
-    old = set(record.read_text(encoding="utf-8").splitlines()) if record.is_file() else set()
-    shutil.copytree(html, out, dirs_exist_ok=True)
-    for name in (old - new) & _files(out):
-        (out / name).unlink()
-    record.write_text("\n".join(sorted(new)), encoding="utf-8")
-    return sorted({name.split("/")[0] for name in _files(out) - new - {RECORD}})

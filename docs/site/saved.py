@@ -5,25 +5,11 @@ import re
 from pathlib import Path
 
 from docs.site.book import FORMATS
+from psq.build.parameters import statements
 
 NUMBERED = re.compile(r"(?:^|-)(fig|table)(\d+)$")
 # A folded cell's first line, such as "# Draw the break-even wage, and save its numbers".
 SUBJECT = re.compile(r"# *(?:Draw|Lay out|Save|Show) (?!it\b)(.+?)(?:,? and save\b.*)?\.?$", re.M)
-
-
-def _parsed(code: str) -> ast.Module:
-    return ast.parse(re.sub(r"(?m)^[%!]", "#", code))  # IPython's own commands are not Python
-
-
-def text_values(code: str) -> dict[str, str]:
-    """Return the variables that some code sets to plain text, as `name = "own"` does."""
-    return {
-        ast.unparse(line.targets[0]): line.value.value
-        for line in _parsed(code).body
-        if isinstance(line, ast.Assign)
-        and isinstance(line.value, ast.Constant)
-        and isinstance(line.value.value, str)
-    }
 
 
 def _text(node: ast.expr, values: dict[str, str]) -> str:
@@ -47,7 +33,7 @@ def saved_files(code: str, values: dict[str, str], figures: Path) -> dict[str, l
     """
     if "figures_dir" not in code:
         return {}
-    calls = [node for node in ast.walk(_parsed(code)) if isinstance(node, ast.Call)]
+    calls = [node for x in statements(code) for node in ast.walk(x) if isinstance(node, ast.Call)]
     names = [
         _text(argument, values)
         for call in sorted(calls, key=lambda call: call.lineno)

@@ -2,35 +2,35 @@
 
 import json
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import count
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from psq.build import BuildError, listed_values
-from psq.build.parameters import assign, declared, overrides
+from psq.build import BuildError
+from psq.build.listed_values import settle
+from psq.build.parameters import assign, declared, literal
 from psq.scenario import Scenario
-from psq.spelling.numbers import unquoted
+from psq.spelling.parameters import DEFAULTS
 
 Cell = dict[str, Any]
-_ORIGIN_CELL = """# Set-up: what the build noted of the scenario, which the advice refers to
-built_for = {!r}"""
+LISTED = "listed-values"  # the tag of the cell that gives a reader's notebook its listed values
+WROTE = "psq_wrote"  # in that cell's metadata: its text, as the build wrote it
+_LISTED_TOP = "# From this notebook's line in lessons.yml. A build writes this cell afresh."
+_BUILT_FOR = (
+    "# Set-up: what the build noted of the scenario, which the advice refers to\nbuilt_for = "
+)
+_HANGING = re.compile(r"(?m)^[^#\n]*?(?:@(?:\w+\.)?(interact\w*)|\b(interact\w*|Output)\()")
 
 
 @dataclass(frozen=True)
 class Lesson:
-    """`text` is the notebook to run, with the values `given`. It sets the saved `edits` aside.
-
-    `warnings` are for a build to print. `replaced` are lines that an earlier build had written.
-    """
+    """`text` is the notebook to run, with the values `given`. It sets the saved `edits` aside."""
 
     path: Path
     text: str
-    edits: dict[str, str]
-    given: dict[str, Any]
-    warnings: Sequence[str] = ()
-    replaced: Sequence[str] = ()
+    edits: dict[str, str] = field(default_factory=dict)
+    given: dict[str, Any] = field(default_factory=dict)
 
     @property
     def cells(self) -> list[Cell]:
@@ -40,31 +40,7 @@ class Lesson:
     @property
     def code(self) -> str:
         """The text of its code cells."""
-        return _code(self.cells)
-
-    @property
-    def hides_its_folder(self) -> bool:
-        """Whether it sets `figures_dir` where a build cannot overrule that."""
-        is_tagged = any("parameters" in _tags(cell) for cell in self.cells)
-        return not is_tagged and bool(re.search(r"(?m)^figures_dir *= *(None|['\"])", self.code))
-
-    @property
-    def edited(self) -> str:
-        """The edits, as they were typed."""
-        return ", ".join(f"`{name} = {value}`" for name, value in self.edits.items())
-
-    def how_to_build(self) -> str:
-        """Return what to do to get results for the edited values."""
-        keys = {k: v for k, v in self.edits.items() if k in Scenario().inputs and v != "..."}
-        if not keys:
-            return "For results of your own, run a copy of the notebook, with `figures_dir` set."
-        lines = ", ".join(f"`{name}: {value}`" for name, value in keys.items())
-        how = f"To build that shop, write {lines} in shop.yml and run `make SCENARIO=shop.yml`"
-        settings = [f"{name}={unquoted(value)}" for name, value in keys.items()]
-        if not all(re.fullmatch(r"[\w =.,;:/+\[\]()-]+", setting) for setting in settings):
-            return f"{how}."  # no one way of quoting it suits sh, cmd.exe and PowerShell
-        flags = " ".join(f'--set "{setting}"' for setting in settings)
-        return f"{how}, or run `psq build {flags} --out shop`."
+        return "\n".join(_code(self.cells))
 
 
 def _tags(cell: Cell) -> list[str]:
@@ -77,9 +53,7 @@ def _kept(cells: list[Cell], scenario: Scenario | None) -> list[Cell]:
     cells = [cell for cell in cells if cell["cell_type"] != "code" or cell["source"].strip()]
     if scenario is None:
         return cells
-    dropped = {"finding", "paper-only"}
-    if scenario.is_simulated_day:
-        dropped.add("exact")
+    dropped = {"finding", "paper-only", *(["exact"] if scenario.is_simulated_day else [])}
     return [cell for cell in cells if dropped.isdisjoint(_tags(cell))]
 
 
@@ -99,107 +73,108 @@ def _load(path: Path, advice: str) -> dict[str, Any]:
     return notebook
 
 
-def _after_parameters(cells: list[Cell]) -> int:
-    return max((k + 1 for k, cell in enumerate(cells) if "parameters" in _tags(cell)), default=0)
+def _code(cells: list[Cell]) -> list[str]:
+    return [cell["source"] for cell in cells if cell["cell_type"] == "code"]
 
 
-def _code(cells: list[Cell], tag: str = "") -> str:
-    """Return the text of the code cells, or of those with a tag."""
-    code = (cell for cell in cells if cell["cell_type"] == "code")
-    return "\n".join(cell["source"] for cell in code if not tag or tag in _tags(cell))
+def _parameters_cell(path: Path, cells: list[Cell]) -> Cell | None:
+    """Return the cell that is tagged `parameters`. papermill fills only one."""
+    tagged = [cell for cell in cells if "parameters" in _tags(cell)]
+    if len(tagged) > 1:
+        raise BuildError(f"{path.name} has {len(tagged)} cells tagged `parameters`: keep one tag.")
+    return tagged[0] if tagged else None
 
 
-def _add(notebook: dict[str, Any], tag: str, source: str, metadata: dict[str, Any]) -> None:
-    """Put a cell of the build's own after the `parameters` cell, or else first."""
-    metadata = metadata | {"tags": [tag, *metadata.get("tags", [])]}
-    cell = {"cell_type": "code", "metadata": metadata, "source": source}
-    named = {"id": tag} if notebook.get("nbformat_minor", 0) >= 5 else {}
-    unrun: Cell = {"outputs": [], "execution_count": None}
-    notebook["cells"].insert(_after_parameters(notebook["cells"]), cell | named | unrun)
+def _settled(
+    path: Path, listed: dict[str, Any], top: Cell | None, rest: list[str]
+) -> dict[str, Any]:
+    try:
+        return settle(listed, top["source"] if top else "", rest)
+    except SyntaxError as error:
+        line = (error.text or "").strip()
+        raise BuildError(f"{path.name}: the parameter `{line}` is not Python") from None
+    except ValueError as error:
+        raise BuildError(f"the line of {path.name} in lessons.yml {error}") from None
+
+
+def _add(notebook: dict[str, Any], after: Cell | None, source: str, metadata: Cell) -> None:
+    """Put a cell of the build's own after another, or else first. Its first tag is its id."""
+    cell: Cell = {"cell_type": "code", "metadata": metadata, "source": source, "outputs": []}
+    cell["execution_count"] = None
+    if notebook.get("nbformat_minor", 0) >= 5:
+        cell["id"] = metadata["tags"][0]
+    notebook["cells"].insert(notebook["cells"].index(after) + 1 if after else 0, cell)
 
 
 def read(
-    path: Path,
-    own: dict[str, Any],
-    scenario: Scenario | None = None,
-    origin: dict[str, Any] | None = None,
+    path: Path, listed: dict[str, Any], scenario: Scenario | None = None, built_for: object = None
 ) -> Lesson:
-    """Return a lesson with the paper's values and its `own`, or else with a scenario's."""
-    restore = f"`git restore notebooks/{path.name}` brings ours back."
+    """Return a lesson with the paper's values and those `listed`, or else with a scenario's."""
+    restore = "Copy ours back from a fresh clone or download of the project."
     notebook = _load(path, restore)
     notebook["metadata"] = {}
-    declaring = [cell for cell in notebook["cells"] if "parameters" in _tags(cell)]
-    if not declaring:
+    if not (top := _parameters_cell(path, notebook["cells"])):
         raise BuildError(f"{path.name} has no cell tagged `parameters`. {restore}")
-
-    values = Scenario().inputs | own | {"figures_dir": None}
+    values = DEFAULTS | _settled(path, listed, top, []) | {"figures_dir": None}
     wanted = values | scenario.inputs if scenario else values
-    edits: dict[str, str] = {}
-    given: dict[str, Any] = {}
-    for cell in declaring:
-        try:
-            cell["source"], typed = assign(cell["source"], values)
-        except SyntaxError as error:
-            line = (error.text or "").strip()
-            raise BuildError(f"{path.name}: the parameter `{line}` is not Python") from None
-        edits |= typed
-        given |= {key: wanted[key] for key in wanted if key in declared(cell["source"])}
-        if scenario:
-            cell["source"], _ = assign(cell["source"], wanted)
+    paper, edits = assign(top["source"], values)
+    top["source"], _ = assign(paper, wanted)
     notebook["cells"] = _kept(notebook["cells"], scenario)
-    if origin:
-        folded = {"tags": ["hide-input"], "jupyter": {"source_hidden": True}}
-        _add(notebook, "origin", _ORIGIN_CELL.format(origin), folded)
-    doubts = listed_values.unknown(own, given, _code(declaring))
-    return Lesson(path, json.dumps(notebook), edits, given, _of_its_line(path, doubts))
+    if built_for:
+        folded = {"tags": ["built-for", "hide-input"], "jupyter": {"source_hidden": True}}
+        _add(notebook, top, _BUILT_FOR + literal(built_for), folded)
+    given = {key: wanted[key] for key in declared(top["source"]) if key in wanted}
+    return Lesson(path, json.dumps(notebook), edits, given)
 
 
-def _of_its_line(path: Path, doubts: Iterable[str]) -> list[str]:
-    return [f"Warning: the line of {path.name} in lessons.yml {doubt}" for doubt in doubts]
-
-
-def _hand_back(cell: Cell, lines: list[str], taken: set[object]) -> None:
-    """Make a cell that a build once wrote the reader's own, with these lines."""
-    cell["source"] = "\n".join(lines).strip("\n")
-    cell["metadata"].pop(listed_values.WROTE, None)
-    cell["metadata"]["tags"].remove(listed_values.TAG)
-    if cell.get("id") == listed_values.TAG:
-        cell["id"] = next(name for k in count(1) if (name := f"yours-{k}") not in taken)
-        taken.add(cell["id"])
+def _hand_back(path: Path, cells: list[Cell], listed: dict[str, Any]) -> None:
+    """Take out the lines that an earlier build wrote. What a reader added to them is theirs."""
+    for number, cell in enumerate(cells):
+        if LISTED in _tags(cell):
+            ours = cell["metadata"].pop(WROTE, _LISTED_TOP).splitlines()
+            cell["source"] = "\n".join(x for x in cell["source"].splitlines() if x not in ours)
+            cell["metadata"]["tags"].remove(LISTED)
+            if cell.get("id") == LISTED:
+                cell["id"] = f"yours-{len(cells)}-{number}"
+            for name in (x for x in listed if re.search(rf"(?m)^{x} *=(?!=)", cell["source"])):
+                mend = "Give its value on the notebook's line there, and delete it from the cell."
+                raise BuildError(f"{path.name} sets {name} where lessons.yml does. {mend}")
 
 
 def read_readers(path: Path, listed: dict[str, Any]) -> Lesson:
-    """Return a reader's notebook as it was typed. Values on its line of lessons.yml get a cell.
-
-    Whatever the reader has added to that cell, or split or pasted from it, stays as their own.
-    """
+    """Return a reader's notebook as it was typed. Values on its line of lessons.yml get a cell."""
     notebook = _load(path, "Mend it, or take its line out.")
     notebook.get("metadata", {}).pop("widgets", None)
     cells = notebook["cells"]
     for cell in cells:  # papermill would replace such a cell, and its values with it
         cell["metadata"]["tags"] = [tag for tag in _tags(cell) if tag != "injected-parameters"]
-    declaring = _code(cells, "parameters")
-    written = [cell for cell in cells if listed_values.TAG in _tags(cell)]
-    values, doubts = listed_values.settle(
-        listed, declaring, _code([x for x in cells if x not in written])
-    )
-    fresh = overrides(declaring, values)
+    _hand_back(path, cells, listed)
+    top = _parameters_cell(path, cells)
+    rest = _code([x for x in cells if x is not top and "skip-execution" not in _tags(x)])
+    if re.search(r"(?m)^figures_dir *= *(None|['\"])", code := "\n".join(rest)):
+        raise BuildError(f"{path.name} sets figures_dir in a cell that is not tagged `parameters`.")
+    if "ipywidgets" in "".join(_code(cells)) and (found := _HANGING.search(code)):
+        raise BuildError(
+            f"{path.name} uses {found[1] or found[2]} of ipywidgets, which can hang a build. Tag "
+            "that cell `skip-execution`: a build then passes over it, and JupyterLab still runs it."
+        )
+    if values := _settled(path, listed, top, rest):
+        lines = (f"{name} = {literal(value, exact=True)}" for name, value in values.items())
+        source = "\n".join([_LISTED_TOP, *lines])
+        _add(notebook, top, source, {"tags": [LISTED], WROTE: source})
+    notebook["cells"] = _kept(notebook["cells"], None)
+    return Lesson(path, json.dumps(notebook))
 
-    warnings, replaced = _of_its_line(path, doubts), []
-    ids = {cell.get("id") for cell in cells}
-    first = next((cell for cell in cells[_after_parameters(cells) :] if cell in written), None)
-    for cell in written:
-        is_in_place = cell is first
-        ruled = set(values) if is_in_place else set()
-        parted = listed_values.part(cell, fresh, ruled)
-        _hand_back(cell, parted.readers, ids)
-        replaced += parted.builds
-        warnings += [
-            f"`{line}` in {path.name} is set aside: that cell takes its values from lessons.yml."
-            for line in parted.overruled
-        ]
-    notebook["cells"] = _kept(cells, None)
-    if fresh:
-        source = "\n".join([listed_values.COMMENT, *fresh])
-        _add(notebook, listed_values.TAG, source, {listed_values.WROTE: source})
-    return Lesson(path, json.dumps(notebook), {}, {}, warnings, replaced)
+
+def tag_solutions(cells: Sequence[Any]) -> None:
+    """Tag as `solution` all that lies under a solution's heading, whether or not its author did."""
+    depth = 0  # that of the solution's heading, while we are under one
+    for cell in cells:
+        text = cell["source"] if cell["cell_type"] == "markdown" else ""
+        first = re.match(r"\s*(#+) ", text)
+        if first and len(first[1]) <= depth:
+            depth = 0
+        if heading := re.search(r"(?mi)^(#+) +solution\b", text):
+            depth = len(heading[1])
+        if depth and "solution" not in _tags(cell):
+            cell["metadata"]["tags"] = [*_tags(cell), "solution"]

@@ -5,8 +5,10 @@ as one, and is otherwise text, but for true, false and null.
 """
 
 import ast
+import json
 import keyword
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -14,119 +16,99 @@ from typing import Any
 import yaml
 
 from psq.build import BuildError
-from psq.checks import shown
+from psq.scenario.file import NOT_UTF8, text_of
 
 FORM = "write lines such as `mine: {lam: 9, name: mine}`, with a space after each colon"
-_AS_TYPED = "!as-typed"
-_WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
-_SWITCHES = {"yes": True, "on": True, "no": False, "off": False}
+MAX_VALUES = 10_000  # in the whole file, with each alias written out
+_WORDS = {"true": True, "false": False, "null": None, "none": None, "~": None, ".inf": float("inf")}
 
 
-class Doubtful(str):
-    """Text such as `no` or `007`, which may also mean `other`. The notebook's own value decides."""
-
-    other: bool | int
-
-    def __new__(cls, text: str, other: bool | int) -> "Doubtful":
-        doubtful = super().__new__(cls, text)
-        doubtful.other = other
-        return doubtful
+class _LineError(Exception):
+    """Its arguments are a place in the file, and what is wrong there."""
 
 
-def _value(text: str) -> object:
-    """Return what a value without quotes means."""
-    word = text.lower()
-    if word in _WORDS or text == "None":
-        return _WORDS.get(word)
-    if word in _SWITCHES:
-        return Doubtful(text, _SWITCHES[word])
-    if re.fullmatch(r"[+-]?0[0-9]+", text):
-        return Doubtful(text, int(text))
-    if re.fullmatch(r"[+-]?\.(inf|nan)", word):
-        return float(word.replace(".", ""))
+def _scalar(node: yaml.Node) -> object:
+    text = node.value
+    if getattr(node, "style", None):  # it is in quotes
+        return text
+    if not text:
+        raise _LineError(node.start_mark, "a value is missing. For none, write null")
     with suppress(ValueError, SyntaxError):
-        if re.fullmatch(r"[+-]?[0-9.][\w.+-]*", text) and type(x := ast.literal_eval(text)) in (
-            int,
-            float,
-        ):
-            return x
-    return text
+        if re.fullmatch(r"[+-]?[0-9.][\w.+-]*", text):
+            return number if type(number := ast.literal_eval(text)) in (int, float) else text
+    return _WORDS.get(text.lower(), text)
 
 
-class _Loader(yaml.SafeLoader):
-    def resolve(self, kind: type, value: Any, implicit: Any) -> Any:
-        if kind is yaml.ScalarNode and implicit[0] and value != "<<":  # it has no quotes
-            return _AS_TYPED
-        return super().resolve(kind, value, implicit)  # type: ignore[no-untyped-call]
-
-
-_Loader.add_constructor(_AS_TYPED, lambda _, node: _value(node.value))
-
-
-def _refusal(path: Path, line: int, why: str) -> BuildError:
-    return BuildError(f"{path}, line {line + 1}: {why}")
-
-
-def _pairs(path: Path, loader: _Loader, node: yaml.Node | None) -> list[tuple[Any, Any]]:
-    """Return the keys and values of a mapping. Nothing at all is an empty one."""
-    if node is None or (node.tag == _AS_TYPED and _value(node.value) is None):
-        return []
-    if isinstance(node, yaml.MappingNode):
-        loader.flatten_mapping(node)
-        if all(isinstance(key, yaml.ScalarNode) for key, _ in node.value):
-            return list(node.value)
-    found = shown(node.value) if isinstance(node.value, str) else "a list"
-    raise _refusal(path, node.start_mark.line, f"found {found}; {FORM}")
-
-
-def _values(path: Path, loader: _Loader, node: yaml.Node) -> dict[str, Any]:
-    values = {}
-    for key, value in _pairs(path, loader, node):
-        name = key.value
-        if not name.isidentifier() or keyword.iskeyword(name):
-            mend = FORM
-            if name == "lambda":
-                mend = "λ is called lam"
-            elif name[:1].isdigit():
-                mend = "a comma ends a value here, so write 0.25 for 0,25, and a list in [brackets]"
-            raise _refusal(
-                path, key.start_mark.line, f"{shown(name)} is no parameter's name; {mend}"
+def _value(node: yaml.Node, budget: Iterator[int]) -> Any:
+    if next(budget, None) is None:
+        raise _LineError(node.start_mark, f"the file has over {MAX_VALUES:,} values")
+    if isinstance(node, yaml.ScalarNode):
+        return _scalar(node)
+    if isinstance(node, yaml.SequenceNode):
+        return [_value(item, budget) for item in node.value]
+    found = {}
+    for key, value in node.value:
+        if not isinstance(key, yaml.ScalarNode) or (name := _scalar(key)) in found:
+            raise _LineError(
+                key.start_mark, f"the key {key.value!r:.40} is given twice, or is no name"
             )
-        values[name] = loader.construct_object(value, deep=True)
-    return values
+        if value.value == "" and not value.style and re.match(r"\d|\w+:", key.value):
+            why = "a comma ends a value here, so write 0.25 for 0,25, and a list in [brackets]"
+            raise _LineError(key.start_mark, FORM if ":" in key.value else why)
+        found[name] = _value(value, budget)
+    return found
 
 
-def read(path: Path) -> dict[str, dict[str, Any]]:
-    """Return the values of each listed notebook, by its name. Of two lines, the last counts."""
-    raw = path.read_bytes()
+def _lines(text: str) -> Iterator[tuple[str, dict[str, Any], str]]:
+    """Yield each notebook's name, its values, and its text in the file."""
+    root, budget = yaml.compose(text, yaml.BaseLoader), iter(range(MAX_VALUES))
+    if root and not isinstance(root, yaml.MappingNode):
+        raise _LineError(root.start_mark, FORM)
+    names = set()
+    for key, node in root.value if root else []:
+        values = {} if node.value == "" else _value(node, budget)
+        values = {} if values is None else values
+        if not (isinstance(key, yaml.ScalarNode) and isinstance(values, dict)):
+            raise _LineError(key.start_mark, FORM)
+        if (name := key.value.removesuffix(".ipynb")) in names:
+            raise _LineError(key.start_mark, f"{name} is listed twice")
+        names.add(name)
+        for given in values:
+            if not str(given).isidentifier() or keyword.iskeyword(str(given)):
+                mend = "λ is called lam" if given == "lambda" else FORM
+                raise _LineError(node.start_mark, f"{given!r} is no parameter's name; {mend}")
+        yield name, values, text[key.start_mark.index : node.end_mark.index].rstrip()
+
+
+def lines(path: Path) -> list[tuple[str, dict[str, Any], str]]:
+    """Return each listed notebook's name, its values, and its text in the file."""
     try:
-        loader = _Loader(raw)
-        lines = _pairs(path, loader, loader.get_single_node())
-        return {key.value.removesuffix(".ipynb"): _values(path, loader, x) for key, x in lines}
+        found = list(_lines(text_of(path.read_bytes())))
     except yaml.MarkedYAMLError as error:
-        mark = error.context_mark or error.problem_mark
-        if "block mapping" in str(error.context):  # that begins at the top of the file
-            mark = error.problem_mark
-        raise _refusal(path, mark.line if mark else 0, f"{error.problem}; {FORM}") from None
-    except yaml.YAMLError:
-        why = "it is not UTF-8: save it as that, in an editor."
-        raise BuildError(f"{path} cannot be read: {why}") from None
+        mark, why = error.problem_mark, f"{error.problem}; {FORM}"
+    except _LineError as error:
+        mark, why = error.args
+    except (yaml.YAMLError, RecursionError) as error:
+        mark, why = None, NOT_UTF8 if isinstance(error, yaml.YAMLError) else "it is nested too deep"
+    else:
+        if "\ufffd" not in repr([(name, values) for name, values, _ in found]):
+            return found
+        mark, why = None, NOT_UTF8
+    raise BuildError(f"{path}{f', line {mark.line + 1}' if mark else ''}: {why}")
 
 
 def with_line(path: Path, name: str) -> bytes:
     """Return the file's content with a notebook listed at its end, in the file's own encoding."""
     raw = path.read_bytes()
-    if name in read(path):
+    if name in (listed for listed, _, _ in lines(path)):
         return raw
-    encoding = _Loader(raw).encoding or "utf-8"
-    text = raw.decode(encoding)
+    encoding = json.detect_encoding(raw)
+    text = raw.decode(encoding, "surrogateescape")
     end = "\r\n" if "\r\n" in text else "\n"
-    last = re.findall(r"(?m)^( *)[^\s#]", text)
-    indent = min(last, default="")
-    gap = "" if text.endswith("\n") or not text else end
-    content = f"{text}{gap}{indent}{name}: {{}}{end}".encode(encoding)
+    indent = min(re.findall(r"(?m)^( *)[^\s#]", text), default="")
+    text += f"{'' if text.endswith(end) or not text else end}{indent}{name}: {{}}{end}"
     try:
-        yaml.compose(content, _Loader)
+        yaml.compose(text_of(text.encode(errors="replace")), yaml.BaseLoader)
     except yaml.YAMLError:
         raise BuildError(f"{path} is not a plain list of lines, so none can be added") from None
-    return content
+    return text.encode(encoding, "surrogateescape")

@@ -2,12 +2,11 @@
 
 import json
 import re
-from pathlib import Path
 from typing import Any
 
 from psq.build import BuildError, lesson, listing, selection, sources
+from psq.build.files import put
 from psq.build.parameters import assign
-from psq.build.replace import replace_all
 from psq.scenario.roster import DEVICE
 
 LESSON = "12-your-own-model"
@@ -38,20 +37,10 @@ def _checked_name(given: str) -> str:
             "two-servers."
         )
     folded = name.casefold()
-    figures = [path.name.casefold() for path in sources.NOTEBOOKS.with_name("figures").glob("*")]
-    for path in sources.NOTEBOOKS.iterdir():
-        if path.name.casefold() == f"{folded}.ipynb":
-            raise BuildError(f"notebooks/{path.name} is already there, and is left as it is.")
-    if folded in {*OUR_RESULTS, *sources.OURS} or any(
-        x.rpartition(".")[0] == folded for x in figures
-    ):
-        raise BuildError(f"{name} is the name of a lesson or of a result: choose another.")
-    for file in figures:
-        if re.fullmatch(rf"{re.escape(folded)}-(table\d|fig\d|best)\.\w+", file):
-            raise BuildError(
-                f"figures/{file} is already there, and a build of {name} would overwrite it. "
-                "Choose another name, or move those files."
-            )
+    for path in (x for x in sources.NOTEBOOKS.iterdir() if x.name.casefold() == f"{folded}.ipynb"):
+        raise BuildError(f"notebooks/{path.name} is already there, and is left as it is.")
+    if folded in OUR_RESULTS:
+        raise BuildError(f"{name} is the name of one of our results: choose another.")
     return name
 
 
@@ -83,10 +72,11 @@ def new(given: str) -> None:
     notebook = _clean_start(name) | {"metadata": METADATA}
     text = nbformat.writes(nbformat.from_dict(notebook))
     lessons = sources.NOTEBOOKS / "lessons.yml"
-    files: dict[Path, bytes | None] = {sources.NOTEBOOKS / f"{name}.ipynb": f"{text}\n".encode()}
-    replace_all(files | {lessons: listing.with_line(lessons, name)})
+    files = {sources.NOTEBOOKS / f"{name}.ipynb": f"{text}\n".encode()}
+    put(files | {lessons: listing.with_line(lessons, name)}, lambda path: path == lessons)
     print(
         f"Wrote notebooks/{name}.ipynb, and listed it in notebooks/lessons.yml.\n"
-        f"Edit it in JupyterLab. To run it, and store its outputs and its results in figures/:\n"
+        f"To edit it:  make lab NOTEBOOK={name}\n"
+        f"To run it, and store its outputs and its results in figures/:\n"
         f"    make refresh NOTEBOOK={name}    or, without make:    psq refresh --only {name}"
     )

@@ -1,7 +1,8 @@
-"""A notebook's `parameters` cell: giving it values in place, and checking that they last."""
+"""A notebook's `parameters` cell: reading it, giving it values, and checking that they last."""
 
 import ast
 import json
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -11,25 +12,46 @@ from psq.checks import shown
 from psq.spelling import as_numbers
 
 
-def _literal(value: Any) -> str:
-    """Return a value as a person would type it in Python."""
+def statements(source: str) -> list[ast.stmt]:
+    """Return a cell's statements. IPython's own commands are not Python, and are passed over."""
+    return ast.parse(re.sub(r"(?m)^([ \t]*)[%!]", r"\1pass #", source)).body
+
+
+def names_in(node: ast.AST, use: type) -> set[str]:
+    """Return the variables that some code sets (`ast.Store`) or reads (`ast.Load`)."""
+    return {x.id for x in ast.walk(node) if isinstance(x, ast.Name) and isinstance(x.ctx, use)}
+
+
+def _assigned(line: ast.stmt) -> tuple[str, ast.expr | None]:
+    match line:
+        case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, value) if value:
+            return name, value
+    return "", None
+
+
+def declared(source: str) -> dict[str, Any]:
+    """Return the names that a cell sets, each with its value if that is a plain one, or `...`."""
+    found: dict[str, Any] = {}
+    for line in statements(source):
+        found |= dict.fromkeys(sorted(names_in(line, ast.Store)), ...)
+        with suppress(ValueError, TypeError, SyntaxError):
+            name, value = _assigned(line)
+            found[name] = ast.literal_eval(value or "")
+    return found
+
+
+def literal(value: Any, *, exact: bool = False) -> str:
+    """Return a value as a person would type it in Python. Unless `exact`, 8.0 is typed as 8."""
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_literal, value))}]"
+        return f"[{', '.join(literal(item, exact=exact) for item in value)}]"
     if isinstance(value, dict):
-        return f"{{{', '.join(f'{_literal(key)}: {_literal(x)}' for key, x in value.items())}}}"
-    return json.dumps(value) if isinstance(value, str) else repr(value).removesuffix(".0")
-
-
-def _holds(node: ast.expr, value: Any) -> bool:
-    with suppress(ValueError, TypeError):
-        return _literal(ast.literal_eval(node)) == _literal(value)
-    return False
-
-
-def declared(source: str) -> set[str]:
-    """Return the names that a cell sets."""
-    names = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Name))
-    return {name.id for name in names if isinstance(name.ctx, ast.Store)}
+        pairs = (
+            f"{literal(key, exact=exact)}: {literal(x, exact=exact)}" for key, x in value.items()
+        )
+        return f"{{{', '.join(pairs)}}}"
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False)
+    return repr(value).removesuffix("" if exact else ".0").replace("inf", 'float("inf")')
 
 
 def assign(source: str, values: Mapping[str, Any]) -> tuple[str, dict[str, str]]:
@@ -38,36 +60,19 @@ def assign(source: str, values: Mapping[str, Any]) -> tuple[str, dict[str, str]]
     Also return what was typed for each name whose value was another.
     """
     text = source.encode()  # ast counts columns in bytes
-    typed = {}
-    lines = text.splitlines(keepends=True)
-    for line in reversed(ast.parse(source).body):
-        match line:
-            case ast.Assign([ast.Name(name)], old) | ast.AnnAssign(ast.Name(name), _, old) if old:
-                if name in values and not _holds(old, values[name]):
-                    start = len(b"".join(lines[: old.lineno - 1])) + old.col_offset
-                    was = (ast.get_source_segment(source, old) or "").encode()
-                    new = _literal(values[name]).encode()
-                    text = text[:start] + new + text[start + len(was) :]
-                    typed[name] = " ".join(was.decode().split())
-            case _:  # such as `lam += 1`, which a last line overrules
-                for node in ast.walk(line):
-                    match node:
-                        case ast.Name(name, ast.Store()) if name in values:
-                            text += f"\n{name} = {_literal(values[name])}".encode()
-                            typed[name] = "..."
+    lines, own, typed = text.splitlines(keepends=True), declared(source), {}
+    for line in reversed(statements(source)):
+        name, old = _assigned(line)
+        if old and name in values and literal(own[name]) != literal(values[name]):
+            start = len(b"".join(lines[: old.lineno - 1])) + old.col_offset
+            was = (ast.get_source_segment(source, old) or "").encode()
+            text = text[:start] + literal(values[name]).encode() + text[start + len(was) :]
+            typed[name] = " ".join(was.decode().split())
+        elif not old:  # such as `lam += 1`, which a last line overrules
+            for name in sorted(names_in(line, ast.Store) & values.keys()):
+                text += f"\n{name} = {literal(values[name])}".encode()
+                typed[name] = "..."
     return text.decode(), dict(reversed(typed.items()))
-
-
-def overrides(source: str, values: Mapping[str, Any]) -> list[str]:
-    """Return a line that sets each of the values, of any type, that a cell does not have."""
-    with suppress(SyntaxError):  # a reader's cell may hold IPython's own commands
-        kept = declared(source) - assign(source, values)[1].keys()
-        values = {name: value for name, value in values.items() if name not in kept}
-    if not values:
-        return []
-    from papermill.translators import PythonTranslator  # slow, and seldom needed
-
-    return [f"{name} = {PythonTranslator.translate(value)}" for name, value in values.items()]
 
 
 def _means(name: str, value: object, given: object) -> bool:
@@ -80,7 +85,7 @@ def _means(name: str, value: object, given: object) -> bool:
 def require_kept(given: Mapping[str, Any], variables: Mapping[str, Any]) -> None:
     """Refuse the variables that a lesson ends with, unless each parameter means what it did."""
     changes = [
-        f"`{name}` from {_literal(value)} to {shown(variables.get(name))}"
+        f"`{name}` from {literal(value)} to {shown(variables.get(name))}"
         for name, value in given.items()
         if not _means(name, variables.get(name), value)
     ]
@@ -93,4 +98,5 @@ def require_kept(given: Mapping[str, Any], variables: Mapping[str, Any]) -> None
 
 def last_cell(given: Mapping[str, Any]) -> str:
     """Return the code that makes that check in the kernel."""
-    return f"from {__name__} import require_kept\nrequire_kept({dict(given)!r}, globals())"
+    values = literal(dict(given), exact=True)
+    return f"from {__name__} import require_kept\nrequire_kept({values}, globals())"

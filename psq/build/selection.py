@@ -37,35 +37,22 @@ def _as_notebook(name: str) -> Path:
 
 
 def _is_named(path: Path, name: str) -> bool:
-    """Return whether a name is that of a result that this lesson writes, or else the notebook's."""
-    if name in sources.WRITERS:
-        return _number(path) == sources.WRITERS[name]
-    return path == _as_notebook(name)
+    """Return whether a name is the notebook's, or that of a result that it writes."""
+    return path == _as_notebook(name) or _number(path) == sources.WRITERS.get(name)
 
 
-def _why_not(result: str, scenario: Scenario | None) -> str:
+def _why_not(name: str, scenario: Scenario | None) -> str:
     """Return why a build has no such notebook, or no lesson that writes this result."""
-    number = sources.WRITERS.get(result)
-    if number is None:
-        path = _as_notebook(result)
-        if path in sources.listed():
-            return "A scenario builds only lessons 03 to 05, and 11 for a day: leave it out."
-        if path in sources.others():
-            return (
-                f"To list {path.name}, add the line `{path.stem}: {{}}` to notebooks/lessons.yml."
-            )
-        readers = [path.stem for path in sources.listed() if not _number(path)]
-        yours = f"Yours are {', '.join(readers)}." if readers else "None of yours is listed."
-        return f"The results are {', '.join(sources.WRITERS)}, and a notebook will do too. {yours}"
-    if scenario and number == sources.DAY_NOTEBOOK and not scenario.arrivals:
-        return "A plan is for a day, and the scenario gives no arrivals."
-    if scenario and number not in (*sources.SCENARIO_NOTEBOOKS, sources.DAY_NOTEBOOK):
-        return "It belongs to the paper alone: leave the scenario out."
-    return (scenario and scenario.overload) or f"lessons.yml lists no notebook {number}."
+    if scenario:
+        day = "and plan if it has arrivals"
+        return scenario.overload or f"A scenario gives table1, table2 and fig2 to fig5, {day}."
+    if _as_notebook(name) in sources.others():
+        return f"To list it, add the line `{stem(name)}: {{}}` to notebooks/lessons.yml."
+    return f"Name a notebook of lessons.yml, or one of {', '.join(sources.WRITERS)}."
 
 
 def to_build(
-    scenario: Scenario | None, only: Sequence[str] = (), origin: dict[str, Any] | None = None
+    scenario: Scenario | None, only: Sequence[str] = (), built_for: dict[str, Any] | None = None
 ) -> list[Lesson]:
     """Return a build's notebooks, ready to run: all, or those that `only` names."""
     found = listed(scenario)
@@ -73,7 +60,7 @@ def to_build(
         if not any(_is_named(path, name) for path in found):
             raise BuildError(f"this build has no {name}. {_why_not(name, scenario)}")
     return [
-        read(path, own, scenario, origin) if _number(path) else read_readers(path, own)
+        read(path, own, scenario, built_for) if _number(path) else read_readers(path, own)
         for path, own in found.items()
         if not only or any(_is_named(path, name) for name in only)
     ]

@@ -1,6 +1,5 @@
 """Which notebooks are the lessons, and what their results depend on."""
 
-import hashlib
 import json
 import platform
 import re
@@ -11,6 +10,7 @@ from typing import Any
 
 import psq
 from psq.build import BuildError, listing
+from psq.build.files import digest
 
 PACKAGE = Path(psq.__file__).resolve().parent
 # A wheel holds the notebooks inside the package; a checkout, beside it.
@@ -20,34 +20,24 @@ if not NOTEBOOKS.exists():
 OURS = Path(__file__).with_name("ours.txt").read_text(encoding="utf-8").split()
 SCENARIO_NOTEBOOKS = ("03", "04", "05")
 DAY_NOTEBOOK = "11"
-WRITERS = {  # the results that can be built alone, and the number of the lesson that writes each
-    "table1": "03",
-    "table2": "04",
-    "fig1": "01",
-    "fig2": "03",
-    "fig3": "03",
-    "fig4": "04",
-    "fig5": "05",
-    "scorecard": "06",
-    "plan": DAY_NOTEBOOK,
-}
+# The results that can be built alone, and the number of the lesson that writes each.
+WRITERS = {"table1": "03", "table2": "04", "fig1": "01", "fig2": "03", "fig3": "03", "fig4": "04"}
+WRITERS |= {"fig5": "05", "scorecard": "06", "plan": DAY_NOTEBOOK}
 LIBRARIES = ("numpy", "scipy", "matplotlib", "pillow", "ipywidgets", "ipykernel", "papermill")
 
 
 def require_clone(command: str) -> Path:
-    """Return the clone that this psq lies in. An installed copy has none."""
+    """Return the clone that this psq lies in, by a short path if we are in it."""
     if NOTEBOOKS.parent == PACKAGE:
-        raise BuildError(
-            f"psq {command} needs a clone of the project, and this psq is an installed copy. "
-            f"In the clone's folder, run `python -m psq {command}`."
-        )
-    return NOTEBOOKS.parent
+        mend = "Give --out" if command == "build" else f"In one, run `python -m psq {command}`"
+        raise BuildError(f"psq {command} needs a clone, and this psq is an installed copy. {mend}.")
+    return Path() if NOTEBOOKS.parent == Path.cwd().resolve() else NOTEBOOKS.parent
 
 
 def listed(folder: Path = NOTEBOOKS) -> dict[Path, dict[str, Any]]:
     """Return the notebooks that lessons.yml lists, in order, each with its own values."""
-    lines = listing.read(folder / "lessons.yml")
-    return {folder / f"{name}.ipynb": values for name, values in lines.items()}
+    lines = listing.lines(folder / "lessons.yml")
+    return {folder / f"{name}.ipynb": values for name, values, _ in lines}
 
 
 def lessons(folder: Path = NOTEBOOKS) -> dict[Path, dict[str, Any]]:
@@ -58,11 +48,6 @@ def lessons(folder: Path = NOTEBOOKS) -> dict[Path, dict[str, Any]]:
 def others() -> list[Path]:
     """Return the notebooks that a reader has put among the lessons, and has not listed."""
     return sorted(set(NOTEBOOKS.glob("[!.]*.ipynb")) - set(listed()))
-
-
-def digest(content: bytes) -> str:
-    """Return a file's fingerprint."""
-    return hashlib.sha256(content).hexdigest()
 
 
 def cells(notebook: Path | bytes) -> list[tuple[str, str]] | None:
@@ -91,14 +76,10 @@ def _visible(folder: Path, pattern: str) -> list[Path]:
 
 
 def package() -> dict[str, str]:
-    """Return the fingerprint of each file of psq."""
-    files = _visible(PACKAGE, "**/*")
-    return {file.relative_to(PACKAGE).as_posix(): digest(file.read_bytes()) for file in files}
-
-
-def package_code() -> str:
-    """Return psq's own code, which a reader may have made import a module of theirs."""
-    return "\n".join(file.read_text("utf-8", "replace") for file in _visible(PACKAGE, "*.py"))
+    """Return the fingerprint of each file of psq, and of a reader's modules that it imports."""
+    files = {x.relative_to(PACKAGE).as_posix(): x.read_bytes() for x in _visible(PACKAGE, "**/*")}
+    core = b"\n".join(content for name, content in files.items() if re.fullmatch(r"\w+\.py", name))
+    return {x: digest(y) for x, y in files.items()} | readers_modules(core.decode(errors="replace"))
 
 
 def _imported(code: str) -> set[str]:

@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from psq.build import BuildError, sources
+from psq.build.files import digest
 
 FIGURES = "figures"  # the value of figures_dir
 # Hidden files, caches, the copies and locks of editors, and what Windows leaves in a folder.
@@ -47,7 +48,7 @@ def inputs(code: str) -> dict[str, Path]:
 def fingerprint(path: Path) -> str:
     """Return a digest of an input. A notebook's stored outputs are no part of it."""
     if path.suffix == ".ipynb":
-        return sources.digest(repr(sources.cells(path)).encode())
+        return digest(repr(sources.cells(path)).encode())
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -83,9 +84,8 @@ class Workplace:
             if path.parent == self.figures:
                 saved[path.name] = path.read_bytes()
             elif path.is_relative_to(self.figures):
-                inner = path.relative_to(self.figures).parts[0]
                 raise BuildError(
-                    f"makes the folder {inner}: save each file straight in figures_dir."
+                    f"saves {path.name} in a subfolder: save it in figures_dir itself."
                 )
             else:
                 dropped.append(Path(os.path.relpath(path, self.folder)).as_posix())

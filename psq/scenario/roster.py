@@ -76,7 +76,7 @@ def _naming(path: Path, header: list[str]) -> list[int]:
 
 def _folder_for(name: str, taken: Collection[str]) -> str:
     """Return a folder's name that any system allows, and that no other student has."""
-    plain = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", unicodedata.normalize("NFC", name))[:60]
+    plain = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name)[:60]
     plain = plain.strip(" .") or "_"
     if DEVICE.match(plain):
         plain = f"_{plain}"
@@ -94,7 +94,7 @@ def read_roster(path: Path, prepare: Callable[[Scenario], Scenario]) -> dict[str
     faults = []
     for number, row in rows:
         parts = [cell for k, cell in enumerate(row) if k in naming]
-        name = " ".join(" ".join(parts).split())
+        name = " ".join(unicodedata.normalize("NFC", " ".join(parts)).split())
         if name.casefold() == "points possible":  # Canvas puts this row under its header
             continue
         try:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import nbformat
 
-from psq.build.builder import cores
+from psq.build.runner import cores
 from psq.build.sources import lessons
 from psq.display import Table
 from tests.bench import shown

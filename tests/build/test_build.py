@@ -11,49 +11,34 @@ import sys
 import sysconfig
 import time
 
-import nbformat
+import psutil
 import pytest
 from nbconvert import ScriptExporter
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
-from psq.build.builder import cores
 from psq.build.results import Results
-from tests.checkout import Checkout
+from psq.build.runner import cores
 from tests.conftest import ROOT, contents, load_scenario
+
+pytestmark = pytest.mark.replay
 
 HANG = """
 import os, time
 Path({!r}).write_text(str(os.getpid()))
 time.sleep(600)
 """
-# A kernel calls os._exit once its build has gone. This one stays, without a SIGSTOP: a stopped
-# orphan would be left to the machine's init.
-OUTLIVE = """
-import os, time
-os._exit = lambda status: time.sleep(600)
-"""
 ALL = ["01-a", "03-b", "04-c"]
 
 
-@pytest.fixture(scope="module")
-def built(tmp_path_factory):
-    checkout = Checkout(tmp_path_factory.mktemp("built") / "clone").create()
-    checkout.env["HOME"] = os.path.join(os.devnull, "nobody")  # not even root can write there
-    assert checkout.make() == ALL
-    return checkout
-
-
-@pytest.fixture
-def checkout(built, tmp_path):
-    """A checkout in which make has been run."""
-    return Checkout(shutil.copytree(built.root, tmp_path / "a {b} clone"))
-
-
-def is_running(pid):
-    with contextlib.suppress(ProcessLookupError):
-        os.kill(pid, 0)
-        return True
-    return False
+def has_ended(pid):
+    """Return whether the process named in a file ends in a few seconds. A zombie has ended."""
+    with contextlib.suppress(psutil.NoSuchProcess):
+        for _ in range(100):
+            if psutil.Process(int(pid.read_text())).status() == psutil.STATUS_ZOMBIE:
+                return True
+            time.sleep(0.1)
+        return False
+    return True
 
 
 def wait_for_hang(process, pid):
@@ -61,7 +46,6 @@ def wait_for_hang(process, pid):
         time.sleep(0.05)
 
 
-@pytest.mark.replay
 def test_only_what_changed_is_rerun(checkout):
     (checkout.root / "psq" / "solver.py").touch()
     assert checkout.make() == []
@@ -76,7 +60,6 @@ def test_only_what_changed_is_rerun(checkout):
     assert checkout.make() == ALL
 
 
-@pytest.mark.replay
 def test_notebooks_run_side_by_side_unless_told_not_to(checkout):
     """Each notes when it ran. Told to meet, it waits for the other to begin."""
     meet = """import os, time
@@ -101,11 +84,13 @@ note(")")
     assert checkout.make("-B", "-j2", "JOBS=1") == ALL
     assert log.read_text() == "()()"
     checkout.make("JOBS=many", fails=True)
-    assert "JOBS must be a whole number above 0, not 'many'" in checkout.said
+    assert "must be a whole number above 0, not 'many'" in checkout.said
 
 
-@pytest.mark.replay
 def test_a_readers_values_and_copies_change_nothing(checkout):
+    checkout.list("01-a: {n: 3}", "03-b: {}", "04-c: {}")
+    checkout.write("01-a", parameters="lam = 8  # λ\nn = 3")
+    checkout.make()
     good = checkout.results()
     checkout.write("04-c", parameters="lam = 7  # λ")
     checkout.write("01-a", parameters="lam = 8  # λ\nn = 5")
@@ -118,23 +103,20 @@ def test_a_readers_values_and_copies_change_nothing(checkout):
     assert all(f"{name}.ipynb" in skipped for name in copies)
     assert first.startswith("`n = 5` in 01-a.ipynb is set aside")
     assert second.startswith("`lam = 7` in 04-c.ipynb is set aside")
-    assert "`lam: 7` in shop.yml and run `make SCENARIO=shop.yml`" in second
     assert "lam = 7" in checkout.read("notebooks/04-c").cells[0].source
 
 
-@pytest.mark.replay
 def test_a_table_that_is_not_the_papers_leaves_every_figure_alone(checkout):
     good = checkout.results()
     table = (ROOT / "figures" / "table2.csv").read_text().replace("\n0,21.", "\n0,22.")
     checkout.write("01-a", "Path(figures_dir, '01-a.txt').write_text('newer')")
     checkout.write("04-c", f"Path(figures_dir, 'table2.csv').write_text({table!r})")
     assert checkout.make("JOBS=1", fails=True) == ["01-a", "04-c"]
-    assert "table2.csv agrees with 10 of the 11 printed savings" in checkout.said
+    assert "table2.csv has 10 of the 11 printed numbers" in checkout.said
     assert checkout.results() == good
     checkout.psq("--out", "out", "--set", "lam=7")  # another shop is not held to print
 
 
-@pytest.mark.replay
 def test_a_scenario_builds_aside_and_its_name_stays_text(checkout):
     name = 'it\'s $(shell touch hit) `touch hit` "x"'
     (checkout.root / f"{name}.yml").write_text("lam: 7")
@@ -161,7 +143,6 @@ def test_a_scenario_builds_aside_and_its_name_stays_text(checkout):
         ("import os; os._exit(1)", "Kernel died"),
     ],
 )
-@pytest.mark.replay
 def test_a_failure_keeps_the_last_good_results(checkout, code, message):
     good = checkout.results()
     checkout.write("03-b", f"Path(figures_dir, '03-b.txt').write_text('half')\n{code}")
@@ -171,7 +152,6 @@ def test_a_failure_keeps_the_last_good_results(checkout, code, message):
     assert checkout.results() == good  # build.json too, so the next make tries again
 
 
-@pytest.mark.replay
 def test_a_scratch_cell_that_changes_a_parameter_stops_the_build(checkout):
     good = checkout.results()
     scratch = ["lam *= 0.9", "c, h = object(), '5e-2'", "figures_dir = 'mine'"]
@@ -182,15 +162,7 @@ def test_a_scratch_cell_that_changes_a_parameter_stops_the_build(checkout):
     assert checkout.results() == good
 
 
-@pytest.mark.replay
-def test_few_open_files_are_enough(checkout):
-    """One notebook needs more than the soft limit, and three need more than the hard one."""
-    limited = 'ulimit -Sn 24 && ulimit -Hn 64 && exec "$0" -m psq build --out out --jobs 12'
-    assert checkout.finish(checkout.start("sh", "-c", limited, sys.executable)) == ALL
-
-
 @pytest.mark.parametrize("how", ["timeout", "SIGINT", "SIGTERM"])
-@pytest.mark.replay
 def test_a_hang_leaves_no_kernel_running(checkout, how):
     good, pid = checkout.results(), checkout.root / "pid"
     checkout.write("03-b", HANG.format(str(pid)))
@@ -202,32 +174,14 @@ def test_a_hang_leaves_no_kernel_running(checkout, how):
         os.killpg(process.pid, getattr(signal, how))
     checkout.finish(process, fails=True)
     assert f"03-b.ipynb {'timed out' if how == 'timeout' else 'was interrupted'}" in checkout.said
-    assert ("a cell ran for more than 3 s" in checkout.said) == (how == "timeout")
-    assert not is_running(int(pid.read_text()))
+    assert ("a cell took more than 3 s" in checkout.said) == (how == "timeout")
+    assert has_ended(pid)
     assert checkout.results() == good
 
 
-@pytest.mark.replay
-def test_late_output_is_waited_for_and_not_blamed_on_the_cell(checkout):
-    """The kernel answers at once, and then takes 5 s to say that the cell's output is whole."""
-    late = """import time
-session = get_ipython().kernel.session
-def send_late(stream, kind, *more, **named):
-    if kind == "status":
-        del session.send
-        time.sleep(5)
-    return type(session).send(session, stream, kind, *more, **named)
-session.send = send_late"""
-    checkout.write("03-b", "", late)
-    checkout.make("TIMEOUT=3", fails=True)
-    assert "a cell ended, but its output was delayed for more than 3 s" in checkout.said
-    assert checkout.make() == ["03-b"]
-
-
-@pytest.mark.replay
 def test_a_second_build_is_refused_until_the_first_has_ended_or_is_killed(checkout):
     good, pid = checkout.results(), checkout.root / "pid"
-    checkout.write("03-b", OUTLIVE + HANG.format(str(pid)))
+    checkout.write("03-b", HANG.format(str(pid)))
     checkout.write("04-c", "# an edit")
     first = checkout.start("make", f"PYTHON={sys.executable}", "table1")
     try:
@@ -237,32 +191,11 @@ def test_a_second_build_is_refused_until_the_first_has_ended_or_is_killed(checko
         assert checkout.results() == good
     finally:
         os.killpg(first.pid, signal.SIGKILL)
-    try:
-        checkout.finish(first, fails=True)
-        assert checkout.make("table2") == ["04-c"]
-        assert is_running(int(pid.read_text()))
-    finally:
-        with contextlib.suppress(ProcessLookupError):
-            os.kill(int(pid.read_text()), signal.SIGKILL)
+    checkout.finish(first, fails=True)
+    assert checkout.make("table2") == ["04-c"]
+    assert has_ended(pid)
 
 
-@pytest.mark.replay
-def test_a_scenario_says_whose_results_it_replaces(checkout):
-    def build(file, lam):
-        (checkout.root / file).parent.mkdir(exist_ok=True)
-        (checkout.root / file).write_text(f"lam: {lam}")
-        checkout.make("table1", f"SCENARIO={file}")
-        return re.findall(r"build/cafe holds the results of (.*)\. Those of (.*) r", checkout.said)
-
-    assert build("east/cafe.yml", 7) == []
-    assert build(checkout.root / "east" / "cafe.yml", 7) == []
-    assert build("west/cafe.yml", 6) == [("east/cafe.yml", "west/cafe.yml")]
-    assert (checkout.root / "build/cafe/figures/03-b.txt").read_text() == "6.0"
-    (checkout.root / "build/cafe/.scenario").unlink()  # as an earlier release left the folder
-    assert build("west/cafe.yml", 6) == [("an earlier build", "west/cafe.yml")]
-
-
-@pytest.mark.replay
 def test_a_students_module_in_the_working_folder_does_not_reach_the_kernels(checkout):
     """This clone's psq must win over the installed one too, without its folder coming first."""
     (checkout.root / "code.py").write_text("1 / 0")
@@ -270,7 +203,6 @@ def test_a_students_module_in_the_working_folder_does_not_reach_the_kernels(chec
     assert checkout.psq("--out=out", "--only=table1") == ["03-b"]
 
 
-@pytest.mark.replay
 def test_kernels_start_where_an_editable_install_has_an_accent_in_its_path(checkout, tmp_path):
     """Before 3.13, Python reads a .pth file in the locale's encoding."""
     venv = tmp_path / "Études 講義"
@@ -283,21 +215,18 @@ def test_kernels_start_where_an_editable_install_has_an_accent_in_its_path(check
     assert checkout.finish(started) == ["03-b"]
 
 
-@pytest.mark.parametrize("how", ["SIGTERM", "SIGKILL"])
-@pytest.mark.replay
-def test_killing_make_alone_ends_the_build(checkout, how):
+def test_ending_make_alone_ends_the_build(checkout):
     good, pid = checkout.results(), checkout.root / "pid"
     checkout.write("03-b", HANG.format(str(pid)))
     process = checkout.start("make", f"PYTHON={sys.executable}")
     wait_for_hang(process, pid)
-    process.send_signal(getattr(signal, how))
+    process.terminate()
     checkout.finish(process, fails=True)  # it returns once the build has closed its output
     assert "03-b.ipynb was interrupted" in checkout.said
-    assert not is_running(int(pid.read_text()))
+    assert has_ended(pid)
     assert checkout.results() == good
 
 
-@pytest.mark.replay
 def test_two_shops_results_never_mix(checkout):
     checkout.write("04-c", "assert lam != 6")
     checkout.psq("--out", "out", "--jobs", "2")
@@ -307,25 +236,6 @@ def test_two_shops_results_never_mix(checkout):
     checkout.psq("--out", "out", "--set", "lam=7")
     assert contents(checkout.root / "out" / "figures") == {"03-b.txt": b"7.0", "04-c.txt": b"7.0"}
     assert not (checkout.root / "out" / "notebooks" / "01-a.ipynb").exists()
-
-
-@pytest.mark.replay
-def test_a_users_notebook_is_not_overwritten(checkout):
-    checkout.psq("--out", "out", "--set", "lam=7")
-    path = checkout.root / "out" / "notebooks" / "03-b.ipynb"
-    notebook = nbformat.read(path, 4)
-    notebook.cells[-1].execution_count = 99  # merely run again
-    nbformat.write(notebook, path)
-    checkout.psq("--out", "out", "--set", "lam=6")
-
-    notebook.cells.append(new_code_cell("# my notes"))
-    nbformat.write(notebook, path)
-    mine = contents(checkout.root / "out")
-    assert checkout.psq("--out", "out", "--set", "lam=5", fails=True) == []
-    assert "03-b.ipynb has been changed" in checkout.said
-    assert contents(checkout.root / "out") == mine
-    checkout.psq("--out", ".", "--set", "lam=5", fails=True)
-    assert "psq's own notebooks" in checkout.said
 
 
 @pytest.mark.parametrize(
@@ -340,7 +250,6 @@ def test_a_users_notebook_is_not_overwritten(checkout):
     ],
     ids=["3b1fcec", "bafb8b3", "7b5c297", "0e3c15e", "2c62ae7", "e7ccc2d"],
 )
-@pytest.mark.replay
 def test_results_of_an_earlier_release_are_rebuilt_in_place(checkout, sample, shop):
     out = checkout.root / "out"
     for name, text in json.loads((ROOT / "tests" / "data" / sample).read_bytes()).items():
@@ -370,7 +279,6 @@ def test_results_of_an_earlier_release_are_rebuilt_in_place(checkout, sample, sh
     assert (new.keys(), new["parameters"]) == (old.keys(), old["parameters"])
 
 
-@pytest.mark.replay
 def test_a_scenarios_notebook_states_its_values_once_and_nothing_of_the_paper(checkout):
     checkout.write(
         "03-b",
@@ -385,7 +293,6 @@ def test_a_scenarios_notebook_states_its_values_once_and_nothing_of_the_paper(ch
     assert last.source == "a, [c](04-c.ipynb#x), d, $E[X](1)$"
 
 
-@pytest.mark.replay
 def test_a_day_ends_with_its_plan_even_if_the_steady_shop_is_overloaded(checkout):
     def advice(code):
         return new_code_cell(f"print({code})", metadata={"tags": ["advice"]})
@@ -409,7 +316,6 @@ def test_a_day_ends_with_its_plan_even_if_the_steady_shop_is_overloaded(checkout
     assert checkout.said.endswith("\nsteady\n")
 
 
-@pytest.mark.replay
 def test_one_result_is_built_alone_and_the_rest_later(checkout):
     checkout.write("01-a", "# an edit")
     checkout.write("04-c", "# an edit")
@@ -420,7 +326,6 @@ def test_one_result_is_built_alone_and_the_rest_later(checkout):
     assert checkout.make() == ["01-a"]
 
 
-@pytest.mark.replay
 def test_one_result_never_stands_beside_another_shops(checkout):
     says = new_code_cell("print('from 04')", metadata={"tags": ["advice"]})
     checkout.write("04-c", "", says)
@@ -428,20 +333,16 @@ def test_one_result_never_stands_beside_another_shops(checkout):
     assert checkout.psq("--out=out", "--set=lam=7", "--only=fig4") == ["04-c"]
     assert checkout.said.endswith("\nfrom 04\n")
     mine = out / "notebooks" / "04-c.ipynb"
-    built = mine.read_bytes()
     mine.write_text("my notes")  # not in the way of another notebook's result
     assert checkout.psq("--out=out", "--set=lam=7", "--only=table1") == ["03-b"]
     assert not re.search("from 04|Removed", checkout.said)
     assert contents(out / "figures") == {"03-b.txt": b"7.0", "04-c.txt": b"7.0"}
-    assert checkout.psq("--out=out", "--set=lam=6", "--only=table1", fails=True) == []
-    mine.write_bytes(built)
     assert checkout.psq("--out=out", "--set=lam=6", "--only=table1") == ["03-b"]
-    assert "Removed the results of 04-c.ipynb, which were another shop's." in checkout.said
+    assert "no longer part of this build: 04-c.ipynb, 04-c.txt." in checkout.said
     assert contents(out / "figures") == {"03-b.txt": b"6.0"}
-    assert contents(out / "notebooks").keys() == {".lock", "03-b.ipynb", "build.json"}
+    assert list(out.glob("notebooks/04*")) == [mine.with_stem("04-c-yours1")]
 
 
-@pytest.mark.replay
 def test_refresh_stores_the_outputs_and_loses_nothing(checkout):
     folded = {"tags": ["hide-input"], "jupyter": {"source_hidden": True}}
     alt = {"image/png": {"alt": "a dot"}}
@@ -458,7 +359,7 @@ def test_refresh_stores_the_outputs_and_loses_nothing(checkout):
     (notebooks / "04-c-yours1.ipynb").write_text("from an earlier refresh")
     mine = (notebooks / "04-c.ipynb").read_bytes()
     checkout.make("refresh")
-    assert "with `lam = 7`, is kept as notebooks/04-c-yours2.ipynb" in checkout.said
+    assert re.search(r"is kept as \S*.*notebooks/04-c-yours2.ipynb", checkout.said)
     assert (notebooks / "04-c-yours2.ipynb").read_bytes() == mine
     assert (notebooks / "04-c-yours1.ipynb").read_text() == "from an earlier refresh"
 

@@ -8,6 +8,7 @@ from nbformat.v4 import new_code_cell
 
 from psq.build import BuildError, listing
 from psq.build.lesson import read_readers
+from psq.build.sources import listed
 from tests.checkout import notebook
 
 OWN = 'lam = 8\neps = 0.1\nlabel = "a"\nplot = True\nvalue = None\nnames = ["a"]'
@@ -21,7 +22,7 @@ def ready(tmp_path):
 
     def with_line(values):
         (tmp_path / "lessons.yml").write_text(f"# A comment\nmine: {values}\n", encoding="utf-8")
-        return read_readers(tmp_path / "mine.ipynb", listing.read(tmp_path / "lessons.yml")["mine"])
+        return read_readers(tmp_path / "mine.ipynb", listed(tmp_path)[tmp_path / "mine.ipynb"])
 
     return with_line
 
@@ -50,69 +51,85 @@ def variables(lesson):
         ("[None, null, false]", [None, None, False]),
         ("[1e-3, 10:30, [2, '2']]", [0.001, "10:30", [2, "2"]]),
         ("{a: 1e2}", {"a": 100.0}),
+        ("{1: 15, 2.5: 25, '3': 9}", {1: 15, 2.5: 25, "3": 9}),
+        ("off", "off"),
     ],
 )
 def test_a_value_arrives_as_it_was_typed(ready, typed, meant):
-    lesson = ready(f"{{value: {typed}}}")
-    assert repr(variables(lesson)["value"]) == repr(meant)
-    assert not lesson.warnings
+    assert repr(variables(ready(f"{{value: {typed}}}"))["value"]) == repr(meant)
 
 
 @pytest.mark.parametrize(
-    ("line", "meant", "warning"),
+    ("line", "meant"),
     [
-        ("label: NO", "NO", None),
-        ("label: 007", "007", None),
-        ("names: [no, 01]", ["no", "01"], None),
-        ("plot: no", False, None),
-        ("lam: 010", 10, None),
-        ("lam: 4 min", "4 min", None),  # the set-up reads it
-        *((f"{name}: 1", 1, None) for name in ["extra", "asked", "timed"]),  # the line's own names
-        ("n: 1", 1, "gives n, which the notebook never uses"),
-        ("value: ", None, None),
-        ("lam", None, "gives lam no value, so it is None, where the notebook has 8"),
-        ("value: off", False, "gives value as off, which is read as False"),
-        ("eps: 1/4", "1/4", "gives eps as the text '1/4', where the notebook has 0.1"),
-        (
-            "lamda: 9",
-            9,
-            "gives lamda, which the notebook never uses. Its nearest parameter is lam.",
-        ),
-        ("late: 2", 2, "gives late, but a cell that is not tagged `parameters` sets it too"),
+        ("label: NO", "NO"),
+        ("label: 007", "007"),
+        ("names: [no, 01]", ["no", "01"]),
+        ("plot: no", False),
+        ("lam: 010", 10),
+        ("lam: 4 min", "4 min"),  # the set-up reads it
+        *((f"{name}: 1", 1) for name in ["extra", "asked", "timed"]),  # the line's own names
     ],
 )
-def test_the_notebooks_own_value_settles_a_doubt_or_there_is_a_warning(ready, line, meant, warning):
-    lesson = ready(f"{{{line}}}")
-    assert repr(variables(lesson)[line.partition(":")[0]]) == repr(meant)
-    assert [warning in said for said in lesson.warnings] == ([True] if warning else [])
+def test_the_notebooks_own_value_settles_a_doubt(ready, line, meant):
+    assert repr(variables(ready(f"{{{line}}}"))[line.partition(":")[0]]) == repr(meant)
+
+
+ALIASES = ", ".join(f"a{k + 1}: &a{k + 1} [{f'*a{k}, ' * 9}]" for k in range(9))
 
 
 @pytest.mark.parametrize(
     ("values", "why"),
     [
-        ("{lam:9}", "line 2: 'lam:9' is no parameter's name.*a space after each colon"),
-        ("{lam=9}", "'lam=9' is no parameter's name"),
+        ("{lamda: 9}", "gives lamda, which the notebook never uses. Did you mean lam"),
+        ("{late: 2}", "gives late, but a cell that is not tagged `parameters` sets it"),
+        ("{eps: 1/4}", "gives eps as the text '1/4', where the notebook has 0.1"),
+        ("{lam: 9, lam: 7}", "line 2: the key 'lam' is given twice"),
+        ("{lam: 9}\nmine.ipynb: {}", "line 3: mine is listed twice"),
+        ("{lam}", "line 2: a value is missing"),
+        ("{lam:9}", "line 2: .*a space after each colon"),
         ("{lambda: 9}", "λ is called lam"),
-        ("{eps: 0,25}", "'25' is no parameter's name.*write 0.25"),
-        ("{lam: 9", "line 2: expected"),
-        ("[1]", "line 2: found a list"),
-        ("{}\nother:{}", "line 3"),
+        ("{eps: 0,25}", "write 0.25"),
+        ("{lam: 9", "line 3: expected"),
+        ("[1]", "line 2: write lines such as"),
+        ("{}\nother:{}", "line [34]"),
+        pytest.param(f"{{a0: &a0 1, {ALIASES}}}", "over 10,000 values", id="aliases"),
+        pytest.param(f"{{value: {'[' * 1000}{']' * 1000}}}", "nested too deep", id="nesting"),
+        ("&me {value: *me}", "nested too deep"),
     ],
 )
-def test_a_line_that_cannot_be_read_is_refused_by_name(ready, values, why):
+def test_a_line_that_would_not_arrive_is_refused_by_name(ready, values, why):
     with pytest.raises(BuildError, match=why):
         ready(values)
 
 
-def test_yamls_own_forms_and_a_name_that_looks_like_a_value(tmp_path):
-    path = tmp_path / "lessons.yml"
-    path.write_text("no: &shop {lam: 9}\n1.10:\n  <<: *shop\n  c: 2\n007:\nnull: null\n")
-    assert listing.read(path) == {
-        "no": {"lam": 9},
-        "1.10": {"lam": 9, "c": 2},
-        "007": {},
-        "null": {},
-    }
+def tagged(source, tag="parameters"):
+    return new_code_cell(source, metadata={"tags": [tag]})
+
+
+INTERACT = "import ipywidgets\nipywidgets.interact(print, x=3)"
+
+
+@pytest.mark.parametrize(
+    ("parameters", "cell", "why"),
+    [
+        ("lam = 8\nrho = lam / 10", "rho", r"`rho = lam / 10` .* would still use the old value"),
+        ("lam = 8", tagged("mu = 9"), "2 cells tagged `parameters`"),
+        ("lam = 8", "figures_dir = None", "sets figures_dir in a cell that is not tagged"),
+        ("lam = 8", INTERACT, "uses interact of ipywidgets.*`skip-execution`"),
+        ("lam = 8", "from ipywidgets import *\n@interact\ndef f(x=1): ...", "uses interact"),
+    ],
+)
+def test_a_notebook_that_would_not_take_its_values_is_refused(tmp_path, parameters, cell, why):
+    nbformat.write(notebook(parameters, cell), tmp_path / "mine.ipynb")
+    with pytest.raises(BuildError, match=rf"mine\.ipynb.*{why}"):
+        read_readers(tmp_path / "mine.ipynb", {"lam": 9})
+
+
+def test_an_alias_and_a_name_that_looks_like_a_value(tmp_path):
+    (tmp_path / "lessons.yml").write_text("no: &shop {lam: 9}\n1.10: *shop\n007:\nnull: null\n")
+    found = {path.stem: values for path, values in listed(tmp_path).items()}
+    assert found == {"no": {"lam": 9}, "1.10": {"lam": 9}, "007": {}, "null": {}}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -123,36 +140,24 @@ def test_a_line_is_added_in_the_files_own_encoding(tmp_path, encoding):
     assert listing.with_line(path, "mine").decode(encoding) == "é: {}\r\nmine: {}\r\n"
 
 
-@pytest.mark.parametrize(
-    ("encoding", "why"), [("utf-16-le", "PowerShell's >>"), ("cp1252", "UTF-8")]
-)
-def test_a_line_that_was_appended_in_another_encoding_is_named(tmp_path, encoding, why):
+@pytest.mark.parametrize("encoding", ["utf-16-le", "cp1252"])
+def test_a_line_that_was_appended_in_another_encoding_is_named(tmp_path, encoding):
     (tmp_path / "lessons.yml").write_bytes(b"01-a: {}\n" + "café: {}\r\n".encode(encoding))
-    with pytest.raises(BuildError, match=why):
-        listing.read(tmp_path / "lessons.yml")
+    with pytest.raises(BuildError, match="UTF-8"):
+        listed(tmp_path)
 
 
 def test_what_a_reader_adds_to_the_builds_cell_stays(ready, tmp_path):
-    stored = nbformat.reads(ready("{lam: 9, eps: 2, plot: no}").text, 4)
-    cell = stored.cells[1]
-    comment, lam, eps, plot = cell.source.splitlines()
-    cell.source = "\n".join([comment, lam, "mu = 2 * lam", "mine = 5", "eps = 3  # my guess"])
-    stored.cells[2:2] = [new_code_cell(f"{eps}\nsplit = mu", metadata=cell.metadata)]
-    cell.source += f"\n{plot}"
+    stored = nbformat.reads(ready("{lam: 9, eps: 2}").text, 4)
+    stored.cells[1].source += "\nmu = 2 * lam"
     nbformat.write(stored, tmp_path / "mine.ipynb")
-
-    lesson = ready("{lam: 10, eps: 2}")
-    found = variables(lesson)
-    assert [found[x] for x in ("lam", "eps", "plot", "mu", "mine", "split")] == [
-        10,
-        2,
-        True,
-        20,
-        5,
-        20,
-    ]
-    assert any("`eps = 3  # my guess` in mine.ipynb is set aside" in x for x in lesson.warnings)
-    assert len(lesson.warnings) == 1
+    lesson = ready("{lam: 10}")
+    assert [variables(lesson)[x] for x in ("lam", "eps", "mu")] == [10, 0.1, 20]
     nbformat.validate(nbformat.reads(lesson.text, 4))
     (tmp_path / "mine.ipynb").write_text(lesson.text)  # as a refresh stores it
-    assert ready("{lam: 10, eps: 2}").text == lesson.text
+    assert ready("{lam: 10}").text == lesson.text
+
+    stored.cells[1].source += "\neps = 3"
+    nbformat.write(stored, tmp_path / "mine.ipynb")
+    with pytest.raises(BuildError, match="sets eps where lessons"):
+        ready("{eps: 2}")

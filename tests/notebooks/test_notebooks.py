@@ -11,10 +11,10 @@ import nbformat
 import pytest
 
 import psq
-from psq.build.kernels import Kernels
 from psq.build.sources import WRITERS
 from psq.scenario import Scenario
 from tests.conftest import ROOT, assert_close, contents, outside_make
+from tests.running import run_notebook
 
 pytestmark = pytest.mark.replay
 
@@ -32,7 +32,7 @@ def test_the_committed_tables_are_fresh(tmp_path):
     said = build(tmp_path)
     assert "Table 1: 231 of 231 printed cells matched." in said
     built, committed = contents(tmp_path / "figures"), contents(ROOT / "figures")
-    assert built.keys() == committed.keys()
+    assert built.keys() == committed.keys() - {".written.json"}
     for name, content in built.items():
         if name.endswith((".csv", ".tex", ".md")):  # pictures vary with the machine's fonts
             assert content.decode() == committed[name].decode(), f"figures/{name} is stale"
@@ -147,14 +147,14 @@ def test_a_built_notebook_says_the_same_when_it_is_run_again(tmp_path):
     text = (tmp_path / "notebooks" / "04-best-preservation.ipynb").read_text(encoding="utf-8")
     first = printed(nbformat.reads(text, 4))
     assert all(x in first for x in ("Left at the paper's", "Choosing the fridge", "was read as"))
-    assert printed(Kernels(timeout=120).run(text, {}, tmp_path)) == first
+    assert printed(run_notebook(text, {}, tmp_path)) == first
 
 
 def test_table_1_comes_from_the_formula_that_lesson_03_shows(tmp_path):
     text = (ROOT / "notebooks" / "03-best-capacity.ipynb").read_text(encoding="utf-8")
     assert text.count("kappa1 * n / (theta + kappa2)") == 1
     edited = text.replace("kappa1 * n / (theta", "kappa1 * n**2 / (theta")
-    done = Kernels(timeout=120).run(edited, {}, tmp_path)
+    done = run_notebook(edited, {}, tmp_path)
     few, table1 = (
         cell.outputs[-1].data["text/plain"] for cell in done.cells if cell.id in ("c07", "c12")
     )

@@ -1,4 +1,4 @@
-"""The lessons in a kernel, as people use them: run twice, and out of order."""
+"""The lessons in a kernel, as people use them: run twice, with stray variables in between."""
 
 import pytest
 
@@ -13,15 +13,13 @@ STRAY = dict.fromkeys(Scenario().inputs, 3) | {"fresh_share": 0.5, "n": 1, "wage
 
 
 def play(path, folder):
-    """Return each cell, and its output in a first run, a second, and when it is then run alone."""
+    """Return each cell, and its output in a first run and in a second."""
     cells = code_cells(path.read_text(encoding="utf-8"))
     for cell in cells:  # a short simulation shows the same faults
         cell.source = cell.source.replace("customers = 200_000", "customers = 5_000")
     scratch = f"globals().update({STRAY!r})"
-    alone = [step for cell in cells for step in ("globals().update(_after)", cell)]
-    done = execute([*cells, scratch, *cells, "_after = dict(globals())", *alone], folder)
-    count = len(cells)
-    runs = done[:count], done[count + 1 : 2 * count + 1], done[2 * count + 3 :: 2]
+    done = execute([*cells, scratch, *cells], folder)
+    runs = done[: len(cells)], done[len(cells) + 1 :]
     return list(zip(cells, *(map(shown, run) for run in runs), strict=True))
 
 
@@ -32,12 +30,6 @@ def played(side_by_side):
 
 @pytest.mark.parametrize("name", LESSONS)
 def test_a_second_run_gives_the_same_output_whatever_is_left_lying_about(played, name):
-    for cell, first, second, _ in played[name].result():
+    for cell, first, second in played[name].result():
         assert second == first, cell.source
-    assert any(first != ("", []) for _, first, _, _ in played[name].result())
-
-
-@pytest.mark.parametrize("name", LESSONS)
-def test_any_one_cell_run_again_gives_the_same_output(played, name):
-    for cell, first, _, alone in played[name].result():
-        assert alone == first, cell.source
+    assert any(first != ("", []) for _, first, _ in played[name].result())

@@ -32,9 +32,9 @@ def what_happened(path, own):
     showing = [c for c in code if re.search(r"^(print|show|display|Table)\(", c.source, re.M)]
     keep = "To keep any change to its cells, and store fresh outputs: make refresh"
     if ready.edits:
-        how = f"with {ready.edited}, but a lesson is stored with the paper's values"
-        keep = "To keep yours as a copy beside it, and put those values back: make refresh\n"
-        keep += ready.how_to_build()
+        edits = ", ".join(f"`{name} = {value}`" for name, value in ready.edits.items())
+        how = f"with {edits}, but a lesson is stored with the paper's values"
+        keep = "To keep yours as a copy beside it, and put those values back: make refresh"
     elif not any(cell.outputs for cell in code) or not all(cell.outputs for cell in showing):
         how = "without its outputs, or some of them"
     elif None in counts:
@@ -43,8 +43,7 @@ def what_happened(path, own):
         how = "after its cells were run twice, or out of order"
     else:
         return None
-    name = f"notebooks/{path.name}"
-    return f"{name} was saved {how}.\nTo drop your changes: git restore {name}\n{keep}"
+    return f"notebooks/{path.name} was saved {how}.\n{keep}"
 
 
 @each
@@ -59,8 +58,7 @@ def test_stored_whole_and_strict(path):
                 pytest.fail(
                     f"notebooks/{path.name} was saved with an error, a warning or a line of "
                     f"progress under the cell that begins `{cell.source.splitlines()[0]}`.\n"
-                    f"To drop your changes: git restore notebooks/{path.name}\n"
-                    "To keep them, and store fresh outputs: make refresh",
+                    "To store fresh outputs: make refresh",
                     pytrace=False,
                 )
             text = output.get("text") or output.data["text/plain"]
@@ -110,4 +108,4 @@ def test_a_reader_is_told_what_happened(tmp_path, parameters, counts, shown, wor
     if words is None:
         assert said is None
     else:
-        assert all(x in said for x in (words, "git restore notebooks/01-a.ipynb", "make refresh"))
+        assert all(x in said for x in (words, "notebooks/01-a.ipynb", "make refresh"))

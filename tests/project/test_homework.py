@@ -8,10 +8,11 @@ import nbformat
 import pytest
 
 import psq
-from psq.build.kernels import Kernels
+from psq.build import sources
 from psq.scenario import Scenario
 from psq.scenario.roster import read_roster
 from tests.conftest import ROOT, assert_close, contents
+from tests.running import run_notebook
 
 SCRIPT = runpy.run_path(str(ROOT / "examples" / "homework.py"))
 CLASS = {"García, José": (7.5, 4), "Li": (9.8, 5), "li (2)": (6, 0.5)}
@@ -143,17 +144,26 @@ def test_a_key_is_that_of_a_search_with_no_limit(written, name, lam, c):
 @pytest.mark.replay
 def test_a_students_own_notebooks_give_the_key(written, tmp_path):
     for path in written.glob("homework/Li/*.ipynb"):
-        Kernels(timeout=120).run(path.read_text(encoding="utf-8"), {"figures_dir": "."}, tmp_path)
+        run_notebook(path.read_text(encoding="utf-8"), {"figures_dir": "."}, tmp_path)
     assert (tmp_path / "best.csv").read_text().split()[1].startswith("67,")
     for name in ("best.csv", "table1.csv"):
         assert (tmp_path / name).read_text() == (written / "key" / "Li" / name).read_text()
 
 
-def test_a_folder_that_someone_has_changed_is_kept(tmp_path, capsys):
+def test_a_file_that_someone_has_changed_is_kept(tmp_path, capsys):
     for _ in range(2):
         SCRIPT["write_all"](None, tmp_path)
+    ours = contents(tmp_path / "handout")
     (tmp_path / "handout" / "01-model.ipynb").write_text("my notes")
-    mine = contents(tmp_path / "handout")
     SCRIPT["write_all"](None, tmp_path)
-    assert contents(tmp_path / "handout-yours1") == mine != contents(tmp_path / "handout")
+    assert contents(tmp_path / "handout") == ours | {"01-model-yours1.ipynb": b"my notes"}
     assert capsys.readouterr().out.count("is kept as") == 1
+
+
+def test_all_under_a_solutions_heading_is_left_out_whatever_its_tags(project, monkeypatch):
+    path = project / "notebooks" / "03-best-capacity.ipynb"
+    monkeypatch.setattr(sources, "lessons", lambda: {path: {}})
+    SCRIPT["write_lessons"](project / "tagged", [path.name])
+    path.write_text(path.read_text(encoding="utf-8").replace('"solution"', '"x"'), encoding="utf-8")
+    SCRIPT["write_lessons"](project / "untagged", [path.name])
+    assert contents(project / "untagged") == contents(project / "tagged")

@@ -4,8 +4,8 @@ import ast
 import re
 from graphlib import TopologicalSorter
 
+from docs.site.project import listed
 from tests.conftest import ROOT
-from tests.ours import files
 
 CORE = {"model", "checks", "blocks", "solver", "economics", "optimum"}
 PAPER = {"solution", "sensitivity", "paper"}
@@ -28,7 +28,8 @@ MAY_IMPORT = {
 }
 TEXTS = {
     re.sub(r"/__init__\.py$|\.py$", "", file).replace("/", "."): (ROOT / file).read_text("utf-8")
-    for file in files()
+    for file in listed(ROOT)
+    if re.fullmatch(r"psq/.*\.py", file)
 }
 
 

@@ -22,9 +22,9 @@ from docs.site import BookError
 from docs.site.book import Book, github
 from docs.site.contents import write_pages
 from docs.site.lesson import write_lesson
-from docs.site.project import zipped
-from docs.site.publish import install
+from docs.site.project import copy_listed, listed, zipped
 from psq.build import sources
+from psq.build.files import written_in
 from psq.display.motion import Motion
 from tests.checkout import Checkout
 from tests.conftest import ROOT, contents
@@ -58,7 +58,7 @@ def test_every_page_and_figure_is_in_the_book_and_no_readers_copy(project, tmp_p
     pages = {*sources.OURS, "new", "scorecard", *(path.stem for path in ROOT.glob("docs/*.md"))}
     assert pages <= set(front.splitlines())
     figures = contents(project / "figures")
-    del figures["scorecard.md"]
+    del figures["scorecard.md"], figures[".written.json"]
     published = contents(tmp_path / "extra" / "files" / "figures")
     assert published.items() <= figures.items()
     if sources.listed() == sources.lessons():  # what a reader's notebook saves is left out
@@ -121,7 +121,7 @@ def test_a_link_to_source_leads_to_the_repository_where_it_is_known(project, tmp
 @pytest.mark.parametrize("target", ["gone.md", "../../source", "../notebooks/mine.ipynb"])
 def test_a_link_to_nothing_in_the_book_is_named(book, target):
     (book.root / "notebooks" / "mine.ipynb").touch()
-    with pytest.raises(BookError, match=f"page.md links to {target}, which is not in"):
+    with pytest.raises(BookError, match=f"page.md links to {target}, which (is not in|pub)"):
         book.relink(f"[x]({target})", book.root / "docs" / "page.md")
 
 
@@ -135,7 +135,7 @@ def test_each_solution_is_one_fold(book):
     cells = page_of(
         book,
         new_markdown_cell("#### Solution 1", **tags("solution")),
-        new_code_cell("1 + 1", **tags("solution")),
+        new_code_cell("1 + 1"),  # its author forgot the tag
         new_markdown_cell("#### Solution 2\nTwo.", **tags("solution")),
     )
     assert [cell.source.strip() for cell in cells if cell.source] == [
@@ -229,14 +229,12 @@ def test_the_shop_in_motion_starts_from_the_lessons_parameters(book):
 
 
 @pytest.mark.parametrize("repository", ["", "a/b"])
-def test_a_lesson_offers_the_project_and_the_command_that_lesson_00_gives(tmp_path, repository):
+def test_a_lesson_offers_the_project_and_the_way_to_run_it(tmp_path, repository):
     book = Book(ROOT, tmp_path / "source", repository)
     write_lesson(book, book.lessons[0])
-    top, *rest = nbformat.read(book.source / book.lessons[0].name, 4).cells
+    top = nbformat.read(book.source / book.lessons[0].name, 4).cells[0]
     assert 'href="files/psq-companion.zip"' in top.source
-    (command,) = re.findall("`[^`]*pip install[^`]*`", top.source)
-    assert "[lab]" in command
-    assert any(command in cell.source for cell in rest)
+    assert "`make lab`" in top.source
 
 
 @pytest.mark.parametrize("repository", ["", "a/b"])
@@ -273,6 +271,8 @@ PRIVATE = [
     "build/key/student/best.csv",
     "data/sales.csv",
     "docs/exam.pdf",
+    "docs/exam-answers.md",
+    "docs/site/static/grades.csv",
     "docs/class.png",
     "examples/my-shop.yml",
     "examples/roster.csv",
@@ -285,14 +285,16 @@ PRIVATE = [
     "psq/roster.csv",
     "psq/paper/roster.csv",
     "psq/.ipynb_checkpoints/model-checkpoint.py",
-    "tests/roster.csv",
+    "psq/mine/model.py",
+    "psq/notes.md",
+    "tests/data/till-log.csv",
+    "tests/test_my_model.py",
 ]
 
 
 def zip_of(root, scratch):
-    book = Book(root, scratch / "source")
-    write_pages(book)
-    return zipped(book)
+    copy_listed(root, scratch / "copy")
+    return zipped(scratch / "copy")
 
 
 @pytest.fixture(scope="module")
@@ -300,39 +302,41 @@ def our_zip(tmp_path_factory):
     return zip_of(ROOT, tmp_path_factory.mktemp("book"))
 
 
-@pytest.mark.replay
-def test_a_readers_files_and_file_times_change_no_byte_of_the_zip(our_zip, project, tmp_path):
+def test_a_readers_files_are_counted_and_reach_neither_the_book_nor_the_zip(our_zip, tmp_path):
+    project, copy = tmp_path / "project", tmp_path / "copy"
+    copy_listed(ROOT, project)
     for name in PRIVATE:
         (project / name).parent.mkdir(parents=True, exist_ok=True)
         (project / name).write_text("private")
     with open(project / "notebooks" / "lessons.yml", "a", encoding="utf-8") as file:
-        file.write("# for my thesis\nsecret:\n  name: secret\n")
+        file.write("# for my thesis\nsecret:\n  seed: 01\n")
     os.utime(project / "Makefile", (1e9, 1e9))
     (project / "LICENSE").chmod(0o755)
-    assert not (project / ".git").exists()
-    assert zip_of(project, tmp_path) == our_zip
+    hidden = 5  # .env, a checkpoint, and what lies in .venv/, build/ and data/
+    assert copy_listed(project, copy) == len(PRIVATE) - hidden
+    assert b"private" not in contents(copy).values()  # the book is built from this copy
+    assert zipped(copy) == our_zip
 
 
-@pytest.mark.replay
-def test_the_zip_holds_a_readers_module_once_psq_needs_it(project, tmp_path):
-    (project / "psq" / "mycost.py").write_text("FRIDGE = 2")
-    with open(project / "psq" / "economics.py", "a", encoding="utf-8") as file:
-        file.write("from psq.mycost import FRIDGE\n")
-    archive = ZipFile(io.BytesIO(zip_of(project, tmp_path)))
-    assert archive.read("psq-companion/psq/mycost.py") == b"FRIDGE = 2"
+def test_a_lecturer_publishes_a_page_by_listing_it(project, tmp_path):
+    lessons = project / "notebooks" / "lessons.yml"
+    lessons.write_text(re.sub(r"seed: \d+", "seed: 01", lessons.read_text(encoding="utf-8")))
+    (project / "docs" / "week-1.md").write_text("# Week 1")
+    with open(project / "published.txt", "a", encoding="utf-8") as file:
+        file.write("\r\n# mine\r\ndocs\\week-1.md \r\n")
+    copy_listed(project, tmp_path / "copy")
+    write_pages(Book(tmp_path / "copy", tmp_path / "source"))
+    assert "week-1" in (tmp_path / "source" / "index.md").read_text(encoding="utf-8").split()
+    (project / "docs" / "week-1.md").unlink()
+    with pytest.raises(BookError, match=r"published\.txt lists docs/week-1\.md"):
+        copy_listed(project, tmp_path / "again")
 
 
-@pytest.mark.replay
-def test_the_zip_holds_the_code_that_git_has(our_zip):
-    if not (ROOT / ".git").exists():
-        pytest.skip("this copy has no git to compare with")
-    listed = subprocess.check_output(["git", "ls-files", "-z"], cwd=ROOT, encoding="utf-8")
-    tracked = {name for name in listed.split("\0") if (ROOT / name).is_file()}
-    held = {name.partition("/")[2] for name in ZipFile(io.BytesIO(our_zip)).namelist()}
-    if not os.environ.get("PSQ_SKIP_NOTHING"):  # outside CI, a reader may have committed work
-        tracked = {name for name in tracked if name.startswith(("psq/", "tests/", "docs/site/"))}
-    assert "psq/model.py" in tracked
-    assert tracked - held == set(), "docs/site/project.py has no rule for these"
+@pytest.mark.skipif("PSQ_SKIP_NOTHING" not in os.environ, reason="a reader has files of their own")
+def test_the_list_is_what_git_has_and_the_shipped_results_are_known():
+    tracked = subprocess.check_output(["git", "ls-files", "-z"], cwd=ROOT, encoding="utf-8")
+    assert sorted(listed(ROOT)) == sorted(tracked.split("\0")[:-1])
+    assert written_in(ROOT / "figures") == dict.fromkeys(ROOT.glob("figures/[!.]*"), True)
 
 
 @pytest.mark.replay
@@ -348,17 +352,6 @@ def test_the_zips_folder_builds_a_result_and_the_same_zip(our_zip, tmp_path):
     assert "231 of 231" in checkout.said
     table = "figures/table1.csv"
     assert (folder / table).read_bytes() == (ROOT / table).read_bytes()
-
-
-def test_a_new_book_removes_only_what_the_last_one_wrote(tmp_path):
-    for name in ("first/old.html", "first/index.html", "next/index.html", "site/figures/plan.csv"):
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(name)
-    install(tmp_path / "first", tmp_path / "site")
-    assert install(tmp_path / "next", tmp_path / "site") == ["figures"]
-    files = contents(tmp_path / "site")
-    del files[".book"]
-    assert files == {"index.html": b"next/index.html", "figures/plan.csv": b"site/figures/plan.csv"}
 
 
 @pytest.mark.parametrize(

@@ -11,11 +11,10 @@ import pytest
 
 import psq
 from psq.build import BuildError, new, sources
-from psq.build.kernels import Kernels
 from tests.checkout import Checkout
 from tests.conftest import ROOT, assert_close, contents
 from tests.manuscript import compiled
-from tests.running import shown
+from tests.running import run_notebook, shown
 
 TWO_SERVERS = {
     "parameters": [("lam = 8", "lam = 16"), ("[6, 7, 8, 9, 9.5]", "[16, 21]")],
@@ -211,7 +210,7 @@ def run(clone, edits):
     new.new("other")
     notebook = nbformat.read(clone / "notebooks" / "other.ipynb", 4)
     edit(notebook, edits)
-    done = Kernels(timeout=120).run(nbformat.writes(notebook), {"figures_dir": "out"}, clone)
+    done = run_notebook(nbformat.writes(notebook), {"figures_dir": "out"}, clone)
     outputs = [output for cell in done.cells for output in cell.get("outputs", [])]
     assert not [output for output in outputs if output.get("name") == "stderr"]
     text = "\n".join(x.get("text") or x.data["text/plain"] for x in outputs)
