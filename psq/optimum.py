@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,10 +44,15 @@ class Optimum:
     at_limit: bool
 
 
+def ties(cost: Any, least: float, noise: float = 0) -> Any:
+    """Return whether a cost is as good as another, but for rounding, or for some known noise."""
+    return cost <= least + max(TIE * abs(least), noise)
+
+
 def cheapest(G: Array, thetas: Array, n_max: int) -> Optimum:
     """Return the least cell of G[n, k]. Of equal costs the smaller n wins, then the smaller θ."""
-    n = int(np.argmax(G.min(axis=1) <= G.min() * (1 + TIE)))
-    k = np.where(G[n] <= G[n].min() * (1 + TIE), thetas, np.inf).argmin()
+    n = int(np.argmax(ties(G.min(axis=1), G.min())))
+    k = np.where(ties(G[n], G[n].min()), thetas, np.inf).argmin()
     return Optimum(n, float(thetas[k]), float(G[n, k]), at_limit=n == n_max)
 
 

@@ -9,7 +9,6 @@ from psq.advice.words import (
     compared,
     if_paid_for,
     interval,
-    roughly,
     size_notes,
     time_span,
     what_happens,
@@ -17,7 +16,7 @@ from psq.advice.words import (
 from psq.day.planning import Answer
 from psq.day.simulation import changes
 from psq.economics import fridge_price
-from psq.spelling.writing import money
+from psq.spelling.writing import decimals, money
 
 COLUMNS = ("from", "until", "arrivals", "hold", "L", "Sq")
 ONE_LINE = 4  # targets in a plan, past which it is set as a table
@@ -56,7 +55,7 @@ def _queue(answer: Answer, times: list[str]) -> list[str]:
     lines = [
         what_happens(n, answer.W, answer.W_no_shelf, answer.thrown_away, "a day"),
         f"The shop is fullest from {times[worst]} to {times[worst + 1]}, with "
-        f"{roughly(answer.L[worst])} customers on average.",
+        f"{decimals(answer.L[worst], 1)} customers on average.",
     ]
     loads = np.divide(answer.arrivals, answer.period * answer.shop.most_arrivals)
     if overloaded := np.count_nonzero(loads.round(2) > 1):
@@ -65,7 +64,9 @@ def _queue(answer: Answer, times: list[str]) -> list[str]:
             f"periods. The load is highest from {times[loads.argmax()]}, at {loads.max():.2f}."
         )
     if answer.at_closing > BACKLOG * answer.shop.servers:
-        lines.append(f"{roughly(answer.at_closing)} customers are still in the shop at closing.")
+        lines.append(
+            f"{decimals(answer.at_closing, 1)} customers are still in the shop at closing."
+        )
     if answer.shop.room:
         lines.append(f"{answer.lost:.2%} of customers are lost, which the cost leaves out.")
     return lines

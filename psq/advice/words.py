@@ -6,7 +6,7 @@ from typing import Any
 from psq.economics import saving
 from psq.model import Costs, Shop
 from psq.spelling.parameters import DEFAULTS, PARAMETERS
-from psq.spelling.writing import listed, money
+from psq.spelling.writing import decimals, listed, money
 
 # What a build tells a lesson of its scenario: the name of the `file`, and the keys `given`.
 BuiltFor = Mapping[str, Any] | None
@@ -33,18 +33,13 @@ def time_span(hours: float) -> str:
     return f"{hours:.4g} h" if hours >= 1 else f"{60 * hours:.4g} min"
 
 
-def roughly(value: float) -> str:
-    """Return a measure to one decimal, or to two digits if it is below 1."""
-    return f"{value:.1f}" if value >= 1 else f"{value:#.2g}"
-
-
 def what_happens(n: int, stay: float, with_no_shelf: float, thrown_away: float, span: str) -> str:
     """Return the mean stay, which is given in hours, and the waste in a `span` such as "a day"."""
-    stays = f"A customer stays {roughly(60 * stay)} minutes on average"
+    stays = f"A customer stays {decimals(60 * stay, 1)} minutes on average"
     if n == 0:
         return f"{stays}, and with no shelf nothing is thrown away."
     return (
-        f"{stays}, against {roughly(60 * with_no_shelf)} with no shelf. "
+        f"{stays}, against {decimals(60 * with_no_shelf, 1)} with no shelf. "
         f"{thrown_away:.{1 if thrown_away >= 10 else 2}f} PSs {span} are thrown away."
     )
 

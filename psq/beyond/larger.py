@@ -59,10 +59,10 @@ def transitions(shop: Shop, n: int, theta: float, x: States) -> Iterator[tuple[A
         yield rate * refuses, [customers, 0, +starts, stage2]
 
 
-def _size(shop: Shop, n: int) -> tuple[int, int]:
-    """Return the states that are solved together, and how many of them make one level."""
-    top = shop.room or shop.servers + 1
-    busy = min(shop.servers, top)
+def size(shop: Shop, n: int, top: Any = None) -> tuple[Any, Any]:
+    """Return the states of levels 0..top, and of the top one. By default, those solved together."""
+    top = (shop.room or shop.servers + 1) if top is None else top
+    busy = int(min(shop.servers, top))
     phases = comb(busy + 2, 2) * (n + 1)
     return comb(busy + 3, 3) * (n + 1) + (top - busy) * phases, phases
 
@@ -73,14 +73,14 @@ def _most_states(shop: Shop) -> int:
 
 def largest_capacity(shop: Shop) -> int:
     """Return the largest n that can be solved, or −1 if not even 0 can."""
-    states, phases = _size(shop, 0)  # both grow as n + 1
+    states, phases = size(shop, 0)  # both grow as n + 1
     return min(_most_states(shop) // states, MAX_PHASES // phases, MAX_N + 1) - 1
 
 
 def require_solvable(shop: Shop, name: str, n: int) -> None:
     """Refuse, by counting alone, a chain that is too large or too near to saturation."""
     if n > largest_capacity(shop):
-        states, phases = _size(shop, n)
+        states, phases = size(shop, n)
         raise ValueError(
             f"servers = {shown(shop.servers)}, room = {shown(shop.room)} and {name} = {n} give "
             f"{shown(states)} states, {shown(phases)} of them in one level. The limits are "
@@ -139,8 +139,8 @@ def steady_state(shop: Shop, n: int, theta: float, folded: Folded | None) -> tup
         p = stationary(rates)
         Lq = float(p @ (x.customers - busy))
     else:
-        size = np.count_nonzero(x.customers == shop.servers)
-        leading = Folded(*(matrix[:size, :size] for matrix in folded))
+        _, phases = size(shop, n)
+        leading = Folded(*(matrix[:phases, :phases] for matrix in folded))
         found = solve_levels(len(busy), (rates.row, rates.col, rates.data), leading)
         p = np.append(found.below, found.above)  # the top level stands for all above it too
         Lq = found.height

@@ -16,7 +16,7 @@ from psq.beyond.descent import deepest, descend
 from psq.chains.qbd import Folded
 from psq.economics import fridge_price, running_cost
 from psq.model import Costs, Shop
-from psq.optimum import TIE, Optimum, least_theta_step
+from psq.optimum import TIE, Optimum, least_theta_step, ties
 
 SLIGHT = 5e-4  # a share of the cost. Once doubling n gains less, the search goes no further.
 RUNG = 3  # each rung's θ is this many times the last one's
@@ -138,7 +138,7 @@ class Search:
 
     def _best(self) -> Optimum:
         least = min(self.priced.values())
-        n, theta = min(choice for choice, x in self.priced.items() if x <= least * (1 + TIE))
+        n, theta = min(choice for choice, x in self.priced.items() if ties(x, least))
         return Optimum(n, theta, self.priced[n, theta], at_limit=n == self.n_max)
 
     def over_any_theta(self, theta_max: float) -> Optimum:

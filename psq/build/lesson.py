@@ -9,9 +9,10 @@ from typing import Any
 
 from psq.build import BuildError
 from psq.build.listed_values import settle
-from psq.build.parameters import assign, declared, literal
+from psq.build.parameters import assign, declared
 from psq.scenario import Scenario
 from psq.spelling.parameters import DEFAULTS
+from psq.spelling.writing import literal
 
 Cell = dict[str, Any]
 LISTED = "listed-values"  # the tag of the cell that gives a reader's notebook its listed values

@@ -1,7 +1,6 @@
 """A notebook's `parameters` cell: reading it, giving it values, and checking that they last."""
 
 import ast
-import json
 import re
 from collections.abc import Mapping
 from contextlib import suppress
@@ -10,6 +9,7 @@ from typing import Any
 from psq.build import BuildError
 from psq.checks import shown
 from psq.spelling import as_numbers
+from psq.spelling.writing import literal
 
 
 def statements(source: str) -> list[ast.stmt]:
@@ -38,20 +38,6 @@ def declared(source: str) -> dict[str, Any]:
             name, value = _assigned(line)
             found[name] = ast.literal_eval(value or "")
     return found
-
-
-def literal(value: Any, *, exact: bool = False) -> str:
-    """Return a value as a person would type it in Python. Unless `exact`, 8.0 is typed as 8."""
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(literal(item, exact=exact) for item in value)}]"
-    if isinstance(value, dict):
-        pairs = (
-            f"{literal(key, exact=exact)}: {literal(x, exact=exact)}" for key, x in value.items()
-        )
-        return f"{{{', '.join(pairs)}}}"
-    if isinstance(value, str):
-        return json.dumps(value, ensure_ascii=False)
-    return repr(value).removesuffix("" if exact else ".0").replace("inf", 'float("inf")')
 
 
 def assign(source: str, values: Mapping[str, Any]) -> tuple[str, dict[str, str]]:

@@ -50,6 +50,8 @@ class Chain:
     def __init__(self, day: DayInput, n: int) -> None:
         self.day, self.n = day, n
         x, moves = larger.chain(replace(day.shop, lam=1), n, day.theta, int(day.top))
+        moves.data *= ((x.shelf == 0) | (x.customers <= day.stocked_top))[moves.col]
+        moves.eliminate_zeros()
         reached = np.zeros(len(x.shelf), dtype=bool)
         reached[scipy.sparse.csgraph.breadth_first_order(moves, 0, return_predecessors=False)] = 1
         self.x = x = larger.States(*(count[reached] for count in x))

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from psq.beyond import larger
 from psq.checks import MAX_N, Array, instance, is_list, number, shown, whole
 from psq.model import Shop
 
@@ -84,13 +85,22 @@ class DayInput:
         top = np.ceil(np.where(np.isnan(tops), np.inf, tops).min())
         return min(float(top), self.shop.room or math.inf)
 
+    @cached_property
+    def stocked_top(self) -> float:
+        """The most customers that the chain must hold while the shelf is not empty.
+
+        A lone server makes nothing while anyone is in the shop. So if no customer refuses a PS,
+        every service since the shop was last empty has then been a short one.
+        """
+        if self.shop.servers > 1 or self.shop.fresh_share:
+            return self.top
+        quick = replace(self.shop, gamma=self.shop.beta, delta=1e6 * self.shop.beta)
+        return replace(self, shop=quick).top
+
     def size(self, n: int) -> Size:
         """Return how large the chain is with a fridge of n."""
         shop = self.shop
-        busy = min(shop.servers, self.top)
-        phases = (busy + 1) * (busy + 2) / 2 * (n + 1)  # in a level where all of those are busy
-        states = phases * (self.top + 1 - busy * 2 / 3)  # the lowest levels have fewer
-
+        states, _ = larger.size(shop, n, self.top)
         fastest = max(shop.alpha if n else 0, shop.beta, shop.gamma, shop.delta)
         events = sum(self.arrivals) + (shop.servers * fastest + n * self.theta) * self.length
         periods = len(self.arrivals)

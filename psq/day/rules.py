@@ -13,7 +13,7 @@ from psq.day.trials import Trials
 from psq.day.tuning import best_by_trial
 from psq.economics import fridge_price
 from psq.model import Costs
-from psq.optimum import TIE
+from psq.optimum import ties
 from psq.simulation.durations import Duration
 from psq.simulation.steady import BATCHES
 
@@ -65,7 +65,7 @@ def _stopping(day: DayInput, costs: Costs, n: int) -> list[Choice]:
 
 def _cheapest(*choices: Choice) -> Choice:
     least = min(choice.cost for choice in choices)
-    return min((c for c in choices if c.cost <= least * (1 + TIE)), key=lambda c: sum(c.plan))
+    return min((c for c in choices if ties(c.cost, least)), key=lambda c: sum(c.plan))
 
 
 def exact_rules(day: DayInput, costs: Costs, best: Plan) -> Rules:

@@ -17,7 +17,7 @@ from psq.day.chain import Chain
 from psq.day.inputs import DayInput, day_input
 from psq.economics import fridge_price, most_places
 from psq.model import Costs, Shop
-from psq.optimum import TIE
+from psq.optimum import TIE, ties
 
 MARGIN = 1e-5  # the share by which the bound is lowered, to cover the error of its steps
 MAX_SEARCH_WORK = 2e9  # states times steps, in one pass of the hundred or so that a search takes
@@ -193,8 +193,7 @@ class _Sizes:
         if max(plan) < n:  # it left a place empty, so more places would not help it
             self.plan_floor[max(plan) :] = math.inf
         cost = running + self.fridge[max(plan)]
-        lower_on_a_tie = cost <= self.cost * (1 + TIE) and sum(plan) < sum(self.plan)
-        if cost < self.cost * (1 - TIE) or lower_on_a_tie:
+        if ties(cost, self.cost) and (sum(plan) < sum(self.plan) or not ties(self.cost, cost)):
             self.cost, self.plan = cost, plan
 
 

@@ -5,7 +5,7 @@ from bisect import bisect
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -16,15 +16,8 @@ from psq.model import Costs, Shop
 from psq.simulation.counter import Counter, Log
 from psq.simulation.durations import Duration, all_times
 from psq.simulation.history import INSTANT, Draws
-from psq.simulation.steady import (
-    BATCHES,
-    MAX_EVENTS,
-    Estimate,
-    batch_totals,
-    estimate,
-    events_in,
-    ratio,
-)
+from psq.simulation.steady import BATCHES, MAX_EVENTS, Estimate, estimate, events_in, ratio
+from psq.simulation.totals import Played, Totals, batch_totals
 
 MAX_DAY_EVENTS = 2_000_000  # customers and PSs in one day, which is held in memory whole
 MAX_TICKS = 100  # for each customer: see `clock_ticks`
@@ -107,33 +100,6 @@ class Days:
         return estimate(total_cost(costs, *times, wasted, max(self.plan), self.theta, self._length))
 
 
-class Played(NamedTuple):
-    """When things happened on a number of days, each by its own clock."""
-
-    arrived: Array
-    left: Array
-    lost: Array
-    made: Array
-    used: Array
-    spoiled: Array
-    left_over: Array
-
-    @property
-    def gone(self) -> Array:
-        """When each PS left the shelf."""
-        return np.concatenate([self.used, self.spoiled, self.left_over])
-
-    @property
-    def customer_time(self) -> float:
-        """The customers' times in the shop, added up."""
-        return float((self.left - self.arrived).sum())
-
-    @property
-    def stock_time(self) -> float:
-        """The PSs' times on the shelf, added up."""
-        return float((np.sort(self.gone) - np.sort(self.made)).sum())
-
-
 def _arrivals(day: DayInput, draws: Draws, days: int, ends: Sequence[int]) -> tuple[Array, Any]:
     """Return the times of arrival, day after day, and how many fall in each spell of each day."""
     rng = draws.streams["arrival"]
@@ -207,7 +173,7 @@ def play(day: DayInput, plan: Sequence[int], draws: Draws, days: int) -> Played:
             counter.serve(islice(customers, next(count)))
             counter.wait(end)
         left_over += [counter.close()] * len(counter.shelf)
-    return Played(arrived, *map(np.array, [*log, left_over]))
+    return Played.from_log(log, arrived, left_over, days)
 
 
 def _by_period(day: DayInput, ups: Array, downs: Array) -> Array:
@@ -220,13 +186,12 @@ def _by_period(day: DayInput, ups: Array, downs: Array) -> Array:
     return np.asarray(day.period * (at_end - np.bincount(k, steps * (when - k), periods + 1))[:-1])
 
 
-def _totals(day: DayInput, p: Played) -> list[float]:
-    """Return eight totals of the whole day, and then each period's L and Sq."""
-    return [
-        len(p.arrived), len(p.lost), int((p.left > day.length).sum()),
-        p.customer_time, p.stock_time, len(p.used), len(p.spoiled), len(p.left_over),
-        *_by_period(day, p.arrived, p.left), *_by_period(day, p.made, p.gone),
-    ]  # fmt: skip
+def _totals(day: DayInput, p: Played) -> Totals:
+    return p.totals()._replace(
+        at_closing=(p.left > day.length).sum(),
+        customer_time_by_period=_by_period(day, p.arrived, p.left),
+        stock_time_by_period=_by_period(day, p.made, p.gone),
+    )
 
 
 def day_events(day: DayInput, n: float, times: Mapping[str, Duration]) -> float:
@@ -240,31 +205,34 @@ def simulate_checked(
     """Return the estimates for input that is already checked."""
     draws = Draws(day.shop, times, seed)
 
-    def played(sizes: list[int]) -> Iterator[list[float]]:
+    def played(sizes: list[int]) -> Iterator[Totals]:
         return (_totals(day, play(day, plan, draws, size)) for size in sizes)
 
     # The stretches must not depend on the plan, or two plans would meet different customers.
     held = day_events(day, MAX_N, times) + 1
     batches = [(days + batch) // BATCHES for batch in range(BATCHES)]
-    totals = batch_totals(played, batches, held, f"{days:,} days")
-
-    arrived, lost, late, stayed, stocked, used, spoiled, left_over = totals[:, :8].T
-    if not arrived.any():
+    t = batch_totals(played, batches, held, f"{days:,} days")
+    if not t.arrived.any():
         raise ValueError(f"no customer came in {days} simulated days: raise days or arrivals")
-    sizes = np.array(batches, dtype=float)
-    means = tuple(ratio(column / day.period, sizes) for column in totals[:, 8:].T)
     life = times["shelf_life"].mean
     rare = 3 / days
     shelves = rare * max(plan)  # the most PSs that such a day is taken to waste
     return Days(
-        plan, 1 / life if life else math.inf, days,
-        customer_time=ratio(stayed, sizes), stock_time=ratio(stocked, sizes),
-        spoiled=ratio(spoiled, sizes, unseen=shelves if life < math.inf else 0),
-        left_over=ratio(left_over, sizes, unseen=shelves), at_closing=ratio(late, sizes, rare),
-        W=ratio(stayed, arrived - lost), lost=ratio(lost, arrived, rare if day.shop.room else 0),
-        eta=ratio(used, arrived - lost, unseen=rare if max(plan) else 0),
-        L=means[: len(plan)], Sq=means[len(plan) :], _length=day.length,
-    )  # fmt: skip
+        plan=plan,
+        theta=1 / life if life else math.inf,
+        days=days,
+        customer_time=ratio(t.customer_time, t.length),
+        stock_time=ratio(t.stock_time, t.length),
+        spoiled=ratio(t.spoiled, t.length, unseen=shelves if life < math.inf else 0),
+        left_over=ratio(t.left_over, t.length, unseen=shelves),
+        at_closing=ratio(t.at_closing, t.length, unseen=rare),
+        W=ratio(t.customer_time, t.arrived - t.lost),
+        lost=ratio(t.lost, t.arrived, unseen=rare if day.shop.room else 0),
+        eta=ratio(t.used, t.arrived - t.lost, unseen=rare if max(plan) else 0),
+        L=tuple(ratio(x / day.period, t.length) for x in t.customer_time_by_period.T),
+        Sq=tuple(ratio(x / day.period, t.length) for x in t.stock_time_by_period.T),
+        _length=day.length,
+    )
 
 
 def simulate(

@@ -75,9 +75,9 @@ class Trials:
     def _round(self, targets: Targets, number: int) -> tuple[float, float]:
         """Return a day's mean cost in one round, and the customers' part of it."""
         draws = Draws(self.day.shop, self.times, [self.seed, number + 1])
-        p = play(self.day, self.plan(targets), draws, self._days)
-        wasted = len(p.spoiled) + len(p.left_over)
-        stayed, stocked, wasted = np.divide([p.customer_time, p.stock_time, wasted], self._days)
+        t = play(self.day, self.plan(targets), draws, self._days).totals()
+        sums = [t.customer_time, t.stock_time, t.spoiled + t.left_over]
+        stayed, stocked, wasted = np.divide(sums, t.length)
         fridge = max(targets), self.day.theta, self.day.length
         cost = total_cost(self.costs, stayed, stocked, wasted, *fridge)
         return cost, running_cost(self.costs, stayed)

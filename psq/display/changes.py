@@ -5,12 +5,7 @@ from typing import Any
 
 from psq.spelling import as_numbers, pick
 from psq.spelling.parameters import DEFAULTS
-
-
-def _typed(value: object) -> str:
-    if isinstance(value, list):
-        return f"[{', '.join(map(_typed, value))}]"
-    return f"{value:.12g}" if isinstance(value, float) else repr(value)
+from psq.spelling.writing import literal
 
 
 def note_changes(values: Mapping[str, Any], names: str, /, **own: object) -> None:
@@ -22,7 +17,7 @@ def note_changes(values: Mapping[str, Any], names: str, /, **own: object) -> Non
     defaults = {name: DEFAULTS[name] for name in names.split()} | own
     now, then = [], []
     for name, default in defaults.items():
-        value, usual = (_typed(*as_numbers(**{name: x})) for x in (values[name], default))
+        value, usual = (literal(*as_numbers(**{name: x})) for x in (values[name], default))
         if value != usual:
             now.append(f"{name} = {value}")
             then.append(f"{name} = {usual}")

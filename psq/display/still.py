@@ -1,6 +1,5 @@
 """A still of the explorer, for readers who cannot run it: its picture and its sentences."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +14,7 @@ from psq.economics import cost_parts
 from psq.model import Costs, Shop
 from psq.optimum import Optimum
 from psq.solution import Solution, cost_table, optimize, solve
+from psq.spelling.writing import decimals, money
 
 MAX_EXPLORED_N = 200  # keeps a redraw in the page quick
 LEVELS = 16  # how many queue lengths the heat map shows
@@ -45,25 +45,10 @@ def joint_law(s: Solution, levels: int) -> Array:
     return np.column_stack([s.p0, np.vstack([busy[:, :2].sum(axis=1), busy[:, 2:].T])])
 
 
-def _digits(x: float, places: int, least: int = 2) -> str:
-    """Return x ≥ 0 to so many decimal places, or to more where `least` digits need them."""
-    if x == 0:
-        return "0"
-    x *= 1 + 1e-12  # a half goes up, on whichever side rounding has left it
-    if not 1e-4 <= x < 1e9:
-        front, power = f"{x:.2e}".split("e")
-        return f"{front}e{int(power)}"
-    return f"{x:.{max(places, least - 1 - math.floor(math.log10(x)))}f}"
-
-
-def _money(cost: float) -> str:
-    return _digits(cost, 3, 4)
-
-
 def _percent(share: float) -> str:
     if share > 0.99:
         return "over 99%"
-    return "under 1%" if 0 < share < 0.01 else f"{_digits(100 * share, 0, 1)}%"
+    return "under 1%" if 0 < share < 0.01 else f"{decimals(100 * share, 0, 1)}%"
 
 
 def in_words(view: Snapshot) -> list[str]:
@@ -71,24 +56,24 @@ def in_words(view: Snapshot) -> list[str]:
     s, best = view.chosen, view.best
     cost, bare = float(view.G[s.n]), float(view.G[0])
     saved = 100 * (1 - cost / bare) if bare else 0
-    change = f"against {_money(bare)} with"
+    change = f"against {money(bare)} with"
     if 0.05 <= abs(saved) < 99.9:
-        change = f"{_digits(abs(saved), 1, 1)}% {'more' if saved < 0 else 'less'} than"
+        change = f"{decimals(abs(saved), 1, 1)}% {'more' if saved < 0 else 'less'} than"
     limit = ", the limit of the search: a larger shelf may be cheaper still" * best.at_limit
     return [
-        f"A customer stays {_digits(60 * s.W, 1)} minutes, "
-        f"against {_digits(60 * view.no_shelf.W, 1)} with no shelf.",
-        f"On average {_digits(s.L, 2)} customers are in the shop, and {_percent(s.eta)} get a PS.",
-        f"The shelf holds {_digits(s.Sq, 2)} PSs; "
-        f"each hour {_digits(s.alpha_bar, 2)} are made and {_digits(s.theta_bar, 2)} spoil.",
-        f"It all costs {_money(cost)} an hour, {change} no shelf.",
-        f"At this θ the best n is {best.n}, costing {_money(best.cost)}{limit}.",
+        f"A customer stays {decimals(60 * s.W, 1)} minutes, "
+        f"against {decimals(60 * view.no_shelf.W, 1)} with no shelf.",
+        f"On average {decimals(s.L, 2)} customers are in the shop, and {_percent(s.eta)} get a PS.",
+        f"The shelf holds {decimals(s.Sq, 2)} PSs; "
+        f"each hour {decimals(s.alpha_bar, 2)} are made and {decimals(s.theta_bar, 2)} spoil.",
+        f"It all costs {money(cost)} an hour, {change} no shelf.",
+        f"At this θ the best n is {best.n}, costing {money(best.cost)}{limit}.",
     ]
 
 
 def described(view: Snapshot) -> str:
     """Return the picture's text alternative."""
-    parts = ", ".join(f"{name} {_digits(cost, 2)}" for name, cost in view.parts.items())
+    parts = ", ".join(f"{name} {decimals(cost, 2)}" for name, cost in view.parts.items())
     return (
         f"Three pictures. A curve of cost against capacity is lowest at n = {view.best.n}. "
         f"Bars split the cost at n = {view.chosen.n} into {parts}. "
@@ -111,7 +96,7 @@ def draw(view: Snapshot) -> Figure:
 
     amounts = list(view.parts.values())
     bars = split.barh(list(view.parts), amounts, color=[BLUE, GREY, ORANGE, GREEN])
-    split.bar_label(bars, [_digits(amount, 2) for amount in amounts], padding=3, size=10)
+    split.bar_label(bars, [decimals(amount, 2) for amount in amounts], padding=3, size=10)
     split.set(title="Cost per hour, in parts", xticks=[], ylim=(3.5, -0.5))
     split.set_xlim(0, 1.25 * max(amounts) or 1)
     split.spines.bottom.set_visible(False)

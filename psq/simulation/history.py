@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain, count
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from psq.checks import Array
 from psq.model import Shop
 from psq.simulation.counter import Counter, Customer, Log
 from psq.simulation.durations import TIMES, Duration
+from psq.simulation.totals import Played
 
 INSTANT = 1e-9  # `tie`, as a share of the mean time between arrivals, or of a day's period
 
@@ -46,24 +46,12 @@ class Draws:
         return zip(*(column.tolist() for column in (arrived, takes_ps, short, full)), strict=True)
 
 
-class Stretch(NamedTuple):
-    """When things happened to a run of customers, from the start of the last service before."""
-
-    arrived: Array
-    left: Array
-    lost: Array
-    made: Array
-    used: Array
-    spoiled: Array
-    stock: int  # PSs on the shelf at time 0
-    end: float  # the start of the last service, which is time 0 of the next stretch
-
-
 def history(
     n: int, times: Mapping[str, Duration], seed: int, sizes: Iterable[int], shop: Shop | None = None
-) -> Iterator[Stretch]:
+) -> Iterator[Played]:
     """Yield one unbroken history, from an empty shop, in stretches of so many arrivals.
 
+    A stretch ends, and the next begins at time 0, as its last service starts.
     `shop` gives the servers, the room and the share who refuse a PS. It defaults to the paper's.
     """
     shop = shop or Shop()
@@ -81,11 +69,10 @@ def history(
         if times["arrival"].repeats:  # put back what each addition rounded away
             clock += (gaps - np.diff(clock, prepend=0)).cumsum()
         arrived = last_arrival + clock
-        stock = len(counter.shelf)
+        log.made.extend([0.0] * len(counter.shelf))  # the stock is carried over
         counter.serve(draws.customers(arrived))
 
-        left, lost, made, used, spoiled = map(np.array, log)
-        yield Stretch(arrived, left, lost, made, used, spoiled, stock, counter.now)
+        yield Played.from_log(log, arrived, [counter.now] * len(counter.shelf), counter.now)
         last_arrival = float(arrived[-1]) - counter.now
         counter.restart_clock()
         for events in log:

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 import scipy
 
-from psq.beyond.larger import chain
+from psq.beyond.larger import chain, size
 from psq.chains.finite import cumulants
 from psq.model import Shop
 from psq.simulation.durations import SERVICES, TIMES, Duration, load
@@ -60,7 +60,7 @@ def _by_skewness(shop: Shop, n: int, theta: float) -> list[float]:
     top = shop.room or math.inf
     if shop.load < 1:  # past this, a queue is about e⁻¹⁶ times as likely as a short one
         top = min(top, shop.servers + n + math.ceil(-16 / math.log(shop.load)))
-    if (top + 1) * (n + 1) * math.comb(shop.servers + 2, 2) * shop.servers > 3 * MAX_SIZE:
+    if size(shop, n, top)[0] * shop.servers > 3 * MAX_SIZE:
         return [0, 0]  # even to list the states, reached or not, would be slow
     x, rates = chain(shop, n, theta, int(top))
     moves = rates.tocsr()

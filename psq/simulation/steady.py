@@ -2,27 +2,25 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike
 
-from psq.chains.progress_bar import progress_bar
 from psq.checks import MAX_N, Array, instance, whole
 from psq.economics import total_cost
 from psq.model import Costs, Shop
 from psq.simulation.durations import Duration, load, shop_times
-from psq.simulation.history import Stretch, history
+from psq.simulation.history import history
 from psq.simulation.run_length import enough_by_measure, memory
+from psq.simulation.totals import Played, Totals, batch_totals
 
 BATCHES, WARM_UP = 20, 2  # the warm-up is two more batches, thrown away
 USUAL, MOST_BY_DEFAULT = 200_000, 50_000_000  # customers, if no length is given
 MAX_EVENTS = 2_000_000_000  # customers and PSs: about half an hour
-_STRETCH = 50_000  # events held in memory at once
 
 
 @dataclass(frozen=True)
@@ -85,26 +83,6 @@ def ratio(totals: Array, per: Array, unseen: float = 0) -> Estimate:
         return Estimate(1.0, max(1.0 - unseen, 0.0), 1.0, np.ones(BATCHES))
     overall = totals.sum() / per.sum()
     return estimate(overall + (totals - overall * per) / per.mean())
-
-
-def batch_totals(
-    play: Callable[[list[int]], Iterable[ArrayLike]],
-    batches: list[int],
-    held: float,
-    what: str,
-) -> Array:
-    """Return a row of totals for each batch of so many customers, or days.
-
-    A batch is cut into stretches that fit in memory, where each customer or day takes `held`
-    events. `play` takes their sizes and yields their totals.
-    """
-    most = max(1, int(_STRETCH / held))
-    plan = [(b, min(most, n - done)) for b, n in enumerate(batches) for done in range(0, n, most)]
-    totals: list[ArrayLike] = [0.0] * len(batches)
-    played = play([size for _, size in plan])
-    for (batch, _), found in zip(progress_bar(f"Simulating {what}", plan), played, strict=True):
-        totals[batch] = np.add(totals[batch], found)
-    return np.array(totals)
 
 
 @dataclass(frozen=True)
@@ -174,14 +152,6 @@ class Run:
         return estimate(total_cost(costs, *means, self.n, self.theta))
 
 
-def _totals(s: Stretch) -> list[float]:
-    """Return arrivals, those lost, time, customer-time, stock-time, PSs used and PSs spoiled."""
-    gone = np.concatenate([s.used, s.spoiled])
-    stayed = (s.left - s.arrived).sum()
-    stocked = s.stock * s.end + (s.end - s.made).sum() - (s.end - gone).sum()
-    return [len(s.arrived), len(s.lost), s.end, stayed, stocked, len(s.used), len(s.spoiled)]
-
-
 def events_in(
     length: float, customers: float, stock: float, shop: Shop, times: Mapping[str, Duration]
 ) -> float:
@@ -247,15 +217,15 @@ def simulate(
     times = shop_times(shop, theta, durations)
     needs = enough_by_measure(shop, n, times)
     why = f"a load of {load(shop, times):.6g}, a shelf of {n} and the spread of these times"
-    if (
-        customers is None
-        and (customers := int(min(max(USUAL, *needs.values()), 1e18))) > MOST_BY_DEFAULT
-    ):
+    enough = max(USUAL, *needs.values())
+    if customers is None and enough > MOST_BY_DEFAULT:
         raise ValueError(
-            f"{why} need a run of {customers:.3g} customers, and the limit by default is "
+            f"{why} need a run of {enough:.3g} customers, and the limit by default is "
             f"{MOST_BY_DEFAULT:,}. To run it all the same, give customers."
         )
-    customers = whole("customers", customers, 5 * BATCHES, MAX_EVENTS)
+    customers = whole(
+        "customers", enough if customers is None else customers, 5 * BATCHES, MAX_EVENTS
+    )
     each = events_in(times["arrival"].mean, 1, n, shop, times)
     if each * customers > MAX_EVENTS:
         raise ValueError(
@@ -282,13 +252,13 @@ def simulate_checked(
     """Do the same for input that is already checked."""
     each = events_in(times["arrival"].mean, 1, n, shop, times)
     totals = batch_totals(
-        lambda sizes: map(_totals, history(n, times, seed, sizes, shop)),
+        lambda sizes: map(Played.totals, history(n, times, seed, sizes, shop)),
         [(customers + batch % BATCHES) // BATCHES for batch in range(WARM_UP + BATCHES)],
         held=each,
         what=f"{customers:,} customers",
     )
-    arrived, lost, time, stayed, stocked, used, spoiled = totals[WARM_UP:].T
-    if not time.any():
+    t = Totals(*(column[WARM_UP:] for column in totals))
+    if not t.length.any():
         raise ValueError(f"all {customers} customers found the room full: raise customers or room")
     life = times["shelf_life"].mean
     gap = times["arrival"].mean
@@ -296,11 +266,11 @@ def simulate_checked(
     return Run(
         n=n,
         theta=1 / life if life else np.inf,
-        customers=int(arrived.sum()),
-        L=ratio(stayed, time),
-        W=ratio(stayed, arrived - lost),
-        Sq=ratio(stocked, time),
-        eta=ratio(used, arrived - lost, unseen=rare if n else 0),
-        theta_bar=ratio(spoiled, time, unseen=rare / gap if n and life < math.inf else 0),
-        lost=ratio(lost, arrived, unseen=rare if shop.room else 0),
+        customers=int(t.arrived.sum()),
+        L=ratio(t.customer_time, t.length),
+        W=ratio(t.customer_time, t.arrived - t.lost),
+        Sq=ratio(t.stock_time, t.length),
+        eta=ratio(t.used, t.arrived - t.lost, unseen=rare if n else 0),
+        theta_bar=ratio(t.spoiled, t.length, unseen=rare / gap if n and life < math.inf else 0),
+        lost=ratio(t.lost, t.arrived, unseen=rare if shop.room else 0),
     )

@@ -46,10 +46,6 @@ def arrows_to_draw(walk: Walk, top: int) -> list[Arrow]:
     return [arrow for arrow in arrows if arrow.origin[0] in levels]
 
 
-def _short(rate: float) -> str:
-    return f"{float(rate):.3g}"
-
-
 def _curve(start: complex, end: complex, jump: int, twins: int) -> list[complex]:
     """Return a Bézier curve's four points. Each twin drawn before pushes it further out."""
     if start == end:
@@ -95,7 +91,7 @@ def diagram(arrows: list[Arrow], title: str) -> Figure | None:
         return complex(gap * across, -ROW * rows.index(state[1:]))
 
     names = list(dict.fromkeys(arrow.name for arrow in arrows))
-    rates = {name: Counter(_short(x.rate) for x in arrows if x.name == name) for name in names}
+    rates = {name: Counter(f"{x.rate:.3g}" for x in arrows if x.name == name) for name in names}
     usual = {name: rates[name].most_common(1)[0][0] for name in names}
     colours = COLOURS + [to_hex(x) for x in plt.get_cmap("turbo")(np.linspace(0, 1, len(names)))]
     height = 1.1 + ROW * len(rows) + 0.15 * len(names)
@@ -105,7 +101,7 @@ def diagram(arrows: list[Arrow], title: str) -> Figure | None:
     drawn = Counter[tuple[complex, complex]]()
     for origin, name, rate, target in sorted(arrows, key=lambda x: abs(at(x[3]) - at(x[0]))):
         ends, k = (at(origin), at(target)), names.index(name)
-        words = f"{k + 1}" if _short(rate) == usual[name] else f"{k + 1}: {_short(rate)}"
+        words = f"{k + 1}" if f"{rate:.3g}" == usual[name] else f"{k + 1}: {rate:.3g}"
         _draw(ax, _curve(*ends, target[0] - origin[0], drawn[ends]), words, colours[k], taken)
         drawn[ends] += 1
 

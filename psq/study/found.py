@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psq.checks import Array
+from psq.optimum import ties
 from psq.spelling.writing import figure
 from psq.study import sheets
 from psq.study.decision import Decision, in_words, six_digits
 
-TIE = 1e-10  # objectives this close, relatively, are equal. The solvers' own errors are smaller.
+ACCURACY = 1e-10  # of an objective, relatively. The solvers' own errors are smaller.
 
 
 class Best(NamedTuple):
@@ -67,7 +68,7 @@ class Found:
 
     def ties(self, losses: Any, least: float) -> Any:
         """Return whether some losses are as good as another, but for rounding."""
-        return losses <= least + max(TIE * abs(least), self.noise)
+        return ties(losses, least, max(ACCURACY * abs(least), self.noise))
 
     def _first_least(self, losses: Array) -> int | None:
         """Return the flat place of the least loss, or None if no choice has one."""

@@ -12,6 +12,7 @@ import numpy as np
 
 print(f"Python {platform.python_version()}, numpy {np.__version__}, {os.cpu_count()} cores")
 MODULES = ["solver", "own_model", "larger", "simulation", "coverage", "day", "explorer", "build"]
+MODULES += ["waits"]
 for name in sys.argv[1:] or MODULES:
     for part in import_module(f"tests.bench.{name}").PARTS:
         print(f"\n{part()!r}", flush=True)

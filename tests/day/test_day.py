@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import math
 
 import numpy as np
 import pytest
@@ -66,8 +67,17 @@ def test_the_course_integrates_to_the_periods_means():
 def test_the_cut_off_changes_no_digit(shop, monkeypatch):
     day = psq.day.solve(shop, [0, 25, 2], [6, 6, 2], 0.1)
     monkeypatch.setattr(DayInput, "top", 2 * day._day.top)
+    monkeypatch.setattr(DayInput, "stocked_top", math.inf)
     wider = psq.day.solve(shop, [0, 25, 2], [6, 6, 2], 0.1)
     assert_close([day.cost(Costs()), *day.L], [wider.cost(Costs()), *wider.L], 1e-11)
+
+
+def test_a_long_queue_beside_a_stocked_shelf_is_left_out_at_no_cost(monkeypatch):
+    fast = Shop(alpha=200, beta=300, gamma=150, delta=300)
+    day = psq.day.solve(fast, [20, 160], [90, 90], 0.1)
+    assert day._day.stocked_top < day._day.top / 2
+    monkeypatch.setattr(DayInput, "stocked_top", math.inf)
+    assert_close(day.L, psq.day.solve(fast, [20, 160], [90, 90], 0.1).L, 1e-11)
 
 
 def test_saturday(capsys):

@@ -206,7 +206,7 @@ def test_a_limit_can_cut_the_search_short_though_the_plan_is_below_it():
 @pytest.mark.parametrize("fridge", [{"theta": 0.25}, {"shelf_life": 4}])
 def test_a_day_that_wants_no_shelf(fridge, brief):
     text = day_advice(planning.plan_day(Shop(), Costs(c=0), LUNCH, **fridge), "9:30")
-    assert re.search(r"Plan: from 09:30 hold 0. It costs 0.000 a day.*\. The search", text)
+    assert re.search(r"Plan: from 09:30 hold 0. It costs 0 a day.*\. The search", text)
 
 
 @pytest.mark.parametrize(

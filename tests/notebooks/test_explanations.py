@@ -373,7 +373,7 @@ def lesson_12(*edits):
     for old, new in edits:
         assert old in code
         code = code.replace(old, new)
-    variables = {}
+    variables = {"np": np}  # from the set-up
     exec(code, variables)
     return SimpleNamespace(**variables)
 

@@ -13,6 +13,7 @@ import pytest
 from psq.build.sources import lessons
 from psq.display import note_changes
 from psq.scenario import Scenario
+from psq.spelling.writing import literal
 from tests.conftest import ROOT
 
 PATHS = list(lessons())
@@ -81,7 +82,7 @@ def test_the_set_up_reads_each_parameter_and_says_if_it_was_changed(path, capsys
     for name in declared(cells) - NOT_NUMBERS:
         other = others.get(name, 77)
         words, variables = said(**{name: str(other)})  # papermill hands over text
-        assert words.startswith(f"This run has {name} = {other!r}. The text")
+        assert words.startswith(f"This run has {name} = {literal(other)}. The text")
         assert variables[name] == other
 
 

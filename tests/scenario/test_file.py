@@ -335,9 +335,9 @@ def test_refusals(file, tmp_path, capsys, content, message):
         (["--set", "lam=yes"], "--set 'lam=yes': lam must be a number"),
         (["--set", "lam=7", "--set", "lambda=6"], "lam is given twice"),
         (["--set", "lam=11"], "--set: the shop is unstable"),
-        (["--only", "fig6"], "no fig6. The results are table1, table2, fig1,"),
-        (["--set=lam=7", "--only=fig5", "--only=fig1"], "no fig1. It belongs to the paper alone"),
-        (["--set=lam=7", "--only=plan"], "no plan. A plan is for a day"),
+        (["--only", "fig6"], "no fig6. Name a notebook of lessons.yml, or one of table1"),
+        (["--set=lam=7", "--only=fig5", "--only=fig1"], "no fig1. A scenario gives table1"),
+        (["--set=lam=7", "--only=plan"], "and plan if it has arrivals"),
         (["--set=arrivals=30 40", "--set=theta=1", "--only=fig5"], "no fig5. Lessons 03 to 05"),
     ],
 )

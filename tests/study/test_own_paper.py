@@ -336,10 +336,8 @@ def test_a_new_notebook_has_the_lessons_drawing_and_none_of_its_example(clone):
     [
         ("Taken", "notebooks/taken.ipynb is already there"),
         ("03-best-capacity", "is already there"),
-        ("plan", "name of a lesson or of a result"),
-        ("Own", "name of a lesson or of a result"),
-        ("waiting-tail", "name of a lesson or of a result"),
-        ("old", "figures/old-fig2.png is already there"),
+        ("plan", "name of one of our results"),
+        ("Own", "name of one of our results"),
         *(
             (name, "cannot name a notebook")
             for name in ["", "../a", "a b", "-a", "nul", 'a"', "a.b"]
@@ -348,7 +346,6 @@ def test_a_new_notebook_has_the_lessons_drawing_and_none_of_its_example(clone):
 )
 def test_a_name_that_is_not_free_changes_nothing(clone, name, why):
     (clone / "notebooks" / "taken.ipynb").write_text("mine")
-    (clone / "figures" / "old-fig2.png").write_text("mine")
     before = contents(clone / "notebooks")
     with pytest.raises(BuildError, match=why):
         new.new(name)
