@@ -24,6 +24,7 @@ kappa2: 0.1       # where 1/theta is the mean number of hours that a roll keeps
 # fridge_size: 8
 
 # The tables' grid: n = 0, 1, ..., n_max and theta = 0, theta_step, ..., theta_max.
+# It does not limit the advice.
 n_max: 20
 theta_max: 0.5
 theta_step: 0.05

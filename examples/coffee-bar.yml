@@ -1,6 +1,6 @@
 # A coffee bar with three staff, whose drinks are thrown away after half an hour. Make the plan with
 #     make plan SCENARIO=examples/coffee-bar.yml
-# The shop is made up. With a use-by time the plan is found by simulation, in about a minute.
+# The shop is made up. With a use-by time the plan is found by simulation.
 
 # The mean number of customers in each half hour.
 arrivals: [30, 50, 60, 55, 45, 35, 30, 30, 35, 45, 50, 45, 35, 30, 30, 30]

@@ -1,6 +1,6 @@
 # A lunch counter with two staff, and a fridge that holds only 12. Make the plan with
 #     make plan SCENARIO=examples/lunch-counter.yml
-# The shop is made up. With a use-by time the plan is found by simulation, in about a minute.
+# The shop is made up. With a use-by time the plan is found by simulation.
 
 # The mean number of customers in each half hour. The first is time to prepare.
 arrivals: [0, 4, 6, 10, 22, 30, 26, 14, 8, 6, 5, 3]

@@ -43,7 +43,7 @@ from psq.optimum import Optimum
 from psq.simulation.steady import Estimate, simulate
 from psq.solution import Solution, cost_table, optimize, solve
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 __all__ = [
     "Costs",
     "Estimate",

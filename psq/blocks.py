@@ -1,7 +1,7 @@
 """The generator of the paper's chain (Appendix 1), which the lessons show.
 
 `psq.solve` uses Theorem 2 instead, so an edit here changes no result. To solve another chain, give
-its moves to `psq.solve_moves`, as notebook 12 does.
+its moves to `psq.solve_moves`, as lesson 12 does.
 """
 
 from typing import NamedTuple

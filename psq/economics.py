@@ -24,7 +24,7 @@ def running_terms(costs: Costs, L: Any = 0, Sq: Any = 0, spoiled: Any = 0) -> di
     """Return the first three terms of Eq. 15, in which θ·Sq PSs are `spoiled`. Arrays will do too.
 
     If you change them: the searches and the day assume that they are L, Sq and `spoiled`, each
-    times a price of 0 or more. Notebook 12 takes a cost of any other shape.
+    times a price of 0 or more. Lesson 12 takes a cost of any other shape.
     """
     instance("costs", costs, Costs)
     return {"waiting": costs.c * L, "holding": costs.h * Sq, "spoilage": costs.d * spoiled}

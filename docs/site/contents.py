@@ -1,6 +1,5 @@
 """Every page of the book, and their order."""
 
-import re
 from html import escape
 
 import numpy as np
@@ -26,7 +25,7 @@ PARTS = {
         "performance",
     ],
 }
-SHORT = {"readme": "Install and run", "explore": "The live explorer"}
+OFFERS = {"readme": "# Install and run", "extending": None}  # the project, under this title
 WIDE = "---\nhtml_theme.sidebar_secondary.remove: true\n---\n"
 
 
@@ -38,20 +37,17 @@ def _toctrees(book: Book) -> str:
     parts[list(parts)[-1]] += [name for name in there if name not in placed]
     return "".join(
         f"\n```{{toctree}}\n:hidden:\n:caption: {part}\n\n"
-        + "".join(f"{SHORT[name]} <{name}>\n" if name in SHORT else f"{name}\n" for name in names)
+        + "".join(f"{name}\n" for name in names)
         + "```\n"
         for part, names in parts.items()
     )
 
 
 def _result(book: Book) -> dict[str, object]:
-    """Return the front page's numbers, from the built Table 1 and scorecard."""
+    """Return the front page's numbers, from the built Table 1."""
     table = np.genfromtxt(book.root / "figures" / "table1.csv", delimiter=",")
     thetas, G = table[0, 1:], table[1:, 1:]
     n, k = map(int, np.unravel_index(G.argmin(), G.shape))
-    scorecard = (book.root / "figures" / "scorecard.md").read_text(encoding="utf-8")
-    verdict = r"(?m)\| \**(?!Verdict)([A-Z][a-z ]+)\** \|$"
-    claims, stricter = (re.findall(verdict, part) for part in scorecard.split("\n## ")[1:])
     return {
         "n": n,
         "keeps": 1 / thetas[k],
@@ -60,12 +56,6 @@ def _result(book: Book) -> dict[str, object]:
         "plain_stay": 60 * psq.solve(psq.Shop(), 0, 0).W,
         "matched": paper.matches(G, paper.table1(), decimals=3).sum(),
         "cells": G.size,
-        "claims": len(claims),
-        "confirmed": claims.count("Confirmed"),
-        "differs": claims.count("Differs"),
-        "unchecked": claims.count("Could not check"),
-        "stricter": len(stricter),
-        "caveats": stricter.count("Caveat"),
     }
 
 
@@ -113,16 +103,16 @@ def _citation(book: Book) -> str:
     )
 
 
-def _with_project(readme: str) -> str:
-    """Offer the project under the README's title, since its commands need a clone.
+def _with_project(page: str, title: str | None) -> str:
+    """Return a page with the project on offer under its title, since its commands need a clone.
 
     The offer takes the blank line there, so that Sphinx's warnings still name the right lines.
     HTML that begins with a comment needs no blank line after it.
     """
-    title, _, rest = readme.partition("\n")
+    own, _, rest = page.partition("\n")
     rest = rest.removeprefix("\n")
     offer = f"{project_button()} <span>Unzip it, and use its folder as your clone.</span>"
-    return f'{title}\n<!-- --><p class="buttons">{offer}</p>\n{rest}'
+    return f'{title or own}\n<!-- --><p class="buttons">{offer}</p>\n{rest}'
 
 
 def write_pages(book: Book) -> None:
@@ -131,7 +121,7 @@ def write_pages(book: Book) -> None:
     for path, name in book.pages.items():
         if path.suffix == ".md":
             text = book.relink(path.read_text(encoding="utf-8"), path)
-            book.write(f"{name}.md", _with_project(text) if name == "readme" else text)
+            book.write(f"{name}.md", _with_project(text, OFFERS[name]) if name in OFFERS else text)
     book.write(f"{CITATION}.md", _citation(book))
     book.write("index.md", WIDE + _front(book, lessons) + _toctrees(book))
     book.write("downloads.md", _downloads(lessons))

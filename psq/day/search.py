@@ -22,6 +22,7 @@ from psq.optimum import TIE, ties
 MARGIN = 1e-5  # the share by which the bound is lowered, to cover the error of its steps
 MAX_SEARCH_WORK = 2e9  # states times steps, in one pass of the hundred or so that a search takes
 HEADROOM = 8  # places above a plan's highest target, up to which one sweep may raise it
+LARGE, NEAR = 30, 0.25  # from this size on, a fridge within this share of it has much the same plan
 LEAST_N_MAX = 10  # a day on which a fridge of this size is too much work is refused
 
 
@@ -169,8 +170,17 @@ class _Sizes:
         as_good = self.may_beat_the_plan() & (self.rule_floor <= self.rule_floor[n] * (1 + MARGIN))
         if solved := [k for k in self.rules if as_good[k]]:
             self.plan_from_rule(min(solved))
+        elif self.may_beat_the_plan()[n] and (plan := self.resized(k := self.size_to_solve(n))):
+            self.rules[k] = plan  # the bound was settled before the first plan was made
+            self.plan_from_rule(k)
         else:
             self.solve_rule(self.size_to_solve(n))
+
+    def resized(self, n: int) -> list[int] | None:
+        """Return the best plan made to fill a fridge of n, if that is a quicker start."""
+        top = max(self.plan)
+        is_near = top >= LARGE and abs(n - top) <= NEAR * top
+        return [n if x == top else min(x, n) for x in self.plan] if is_near else None
 
     def size_to_solve(self, n: int) -> int:
         """Return a size whose rule raises the floor at n: the largest first, then by halving."""
@@ -187,7 +197,7 @@ class _Sizes:
 
     def plan_from_rule(self, n: int) -> None:
         """Turn the rule for n places into a plan, and keep that if it is the best so far."""
-        running, plan = improve(self.day, self.costs, n, self.rules[n])
+        running, plan = improve(self.day, self.costs, n, self.resized(n) or self.rules[n])
         self.plan_floor[:n] = np.maximum(self.plan_floor, running + self.fridge)[:n]
         self.plan_floor[n] = math.inf
         if max(plan) < n:  # it left a place empty, so more places would not help it

@@ -1,4 +1,4 @@
-"""The scorecard's rows. Notebook 06 computes the evidence; a test's outcome sets each verdict."""
+"""The scorecard's rows. Lesson 06 computes the evidence; a test's outcome sets each verdict."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -15,7 +15,7 @@ The claims of [the paper](https://doi.org/10.1016/j.ejor.2018.10.027), in our wo
 verdict. Those are its numbers, formulas and trends: its verbal reasons in section 5.3 are not
 judged, since which of two causes matters more depends on the shop that one starts from.
 
-The notebook `06-scorecard` writes this page, and explains it. A caveat is a stricter test of ours
+The lesson `06-scorecard` writes this page, and explains it. A caveat is a stricter test of ours
 that fails, and no error of the paper. This project is independent of the paper's authors.
 """
 

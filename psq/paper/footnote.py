@@ -1,4 +1,4 @@
-"""Footnote 1: do the main results carry over to several servers? Notebooks 06 and 09 ask."""
+"""Footnote 1: do the main results carry over to several servers? Lessons 06 and 09 ask."""
 
 from dataclasses import dataclass, replace
 

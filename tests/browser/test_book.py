@@ -4,7 +4,6 @@ import functools
 import http.server
 import json
 import re
-import shutil
 import threading
 from urllib.parse import unquote, urlencode, urlsplit
 from urllib.request import url2pathname
@@ -16,6 +15,7 @@ from playwright.sync_api import expect
 
 import psq
 from docs.site import BookError
+from docs.site.project import copy_listed
 from docs.site.publish import build
 from psq.build.sources import lessons
 from tests.browser.conftest import SIDEWAYS
@@ -315,6 +315,24 @@ def test_a_numbered_item_or_a_phrase_is_its_own_first_result(page, site):
     expect(page.locator(".found")).to_be_in_viewport()
 
 
+def test_the_least_cost_leads_to_table_1_which_a_phone_opens_at_that_cell(page, site):
+    page.set_viewport_size(PHONE)
+    results_for(page, site.as_uri(), "7.029").first.click()
+    best = page.locator(".text_html", has_text="Table 1.").locator("u")
+    expect(best).to_be_in_viewport(ratio=1)
+    page.goto((site / "03-best-capacity.html").as_uri())
+    box = best.bounding_box()
+    assert 60 < box["x"] < PHONE["width"] - box["width"]
+
+
+def test_a_page_has_one_title_in_the_sidebar_and_in_the_search(page, site):
+    first = results_for(page, site.as_uri(), "Install and run").first
+    expect(first).to_have_text("Install and run")
+    expect(page.locator(".bd-sidebar-primary a[href='readme.html']")).to_have_text(
+        "Install and run"
+    )
+
+
 def test_any_spelling_of_a_symbol_finds_the_verdict_on_it(page, site):
     for query in ("kappa2", "κ₂", "κ2"):
         results = results_for(page, site.as_uri(), query)
@@ -581,10 +599,9 @@ def test_the_explorer_opens_in_its_place_and_the_menu_brings_the_sidebar(page, s
 
 
 def test_a_warning_fails_the_build_and_the_last_book_stays(site, tmp_path):
-    for folder in ("notebooks", "figures"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    for name in ("CITATION.cff", "LICENSE"):
-        shutil.copy(ROOT / name, tmp_path)
+    copy_listed(ROOT, tmp_path)
+    for page in tmp_path.glob("docs/*.md"):
+        page.write_text("# A page")
     (tmp_path / "notebooks" / "lessons.yml").write_text("00-start-here: {}")
     short = new_notebook(cells=[new_markdown_cell("# A short book builds quickly")])
     (tmp_path / "notebooks" / "00-start-here.ipynb").write_text(json.dumps(short))

@@ -80,6 +80,17 @@ def test_a_long_queue_beside_a_stocked_shelf_is_left_out_at_no_cost(monkeypatch)
     assert_close(day.L, psq.day.solve(fast, [20, 160], [90, 90], 0.1).L, 1e-11)
 
 
+@pytest.mark.replay
+def test_a_large_fridge_is_planned_as_well_from_its_neighbours_plan(monkeypatch):
+    day = Shop(alpha=88, beta=164, gamma=76, delta=148), Costs(5, 0.04, 1.2, 0.07), [20, 64, 72, 30]
+    quick = psq.day.optimize(*day, 0.2)
+    assert max(quick.plan) > search.LARGE
+    monkeypatch.setattr(search, "LARGE", math.inf)
+    slow = psq.day.optimize(*day, 0.2)
+    assert quick.plan == slow.plan
+    assert_close(quick.bound, slow.bound, search.MARGIN)  # to which any search settles it
+
+
 def test_saturday(capsys):
     best = psq.day.optimize(Shop(), Costs(), SATURDAY, 0.25)
     assert (best.plan, best.at_limit) == ((12, 12, 12, 12, 12, 11, 8, 4, 1, 0), False)

@@ -104,7 +104,7 @@ def test_a_days_scenario_ends_with_its_plan_though_its_steady_shop_is_overloaded
     day = ["arrivals=0; 9; 4", "period=30 min", "starts=11:30 am", "theta=0.5"]
     said = build(tmp_path, *(word for setting in day for word in ("--set", setting)))
     best = psq.day.optimize(psq.Shop(), psq.Costs(), arrivals, 0.5, period=0.5)
-    assert any(line.startswith("Notebooks 03 to 05 are left out: 13 ") for line in said)
+    assert any(line.startswith("Lessons 03 to 05 are left out: 13 ") for line in said)
     assert said[-1].startswith(f"Plan: from 11:30 hold {best.plan[0]}")
     assert f"It costs {best.cost:.3f} a day" in said[-1]
 
@@ -161,5 +161,5 @@ def test_table_1_comes_from_the_formula_that_lesson_03_shows(tmp_path):
     assert "12.743" in few
     assert "12.743" in table1
     assert "_*8.238*_" in table1
-    assert re.search("still use psq's.*notebook 12", printed(done))
+    assert re.search("still use psq's.*lesson 12", printed(done))
     assert "Table 1: 22 of 231" in printed(done)  # the rows n = 0 and n = 1

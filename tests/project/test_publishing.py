@@ -81,18 +81,6 @@ def test_the_front_page_takes_its_numbers_from_the_built_table(book):
         assert words in front
 
 
-def test_the_front_page_counts_our_stricter_tests_apart(book):
-    rows = "| a | Confirmed |\n| b | **Differs** |\n| c | Confirmed |\n"
-    rows = f"| Where | Verdict |\n{rows}| f | Could not check |\n| g | Could not check |\n"
-    page = f"# Scorecard\n\n## Claims\n\n{rows}\n## Ours\n\n| d | **Caveat** |\n| e | Confirmed |\n"
-    (book.root / "figures" / "scorecard.md").write_text(page)
-    write_pages(book)
-    front = " ".join((book.source / "index.md").read_text(encoding="utf-8").split())
-    assert "Of the paper's 5 claims" in front
-    assert "2 are confirmed, 1 differs, and 2 could" in front
-    assert "2 stricter tests of our own, of which 1 end" in front
-
-
 def test_links_lead_into_the_book_and_code_is_left_alone(book):
     code = "`a[0](../x)` $$[a](b)$$\n```\nf[1](y)\n```\n[web](https://example.org/a.md) [up](#top)"
     links = "[a](../notebooks/01-model.ipynb#next) [b](../README.md) [c](../figures) "

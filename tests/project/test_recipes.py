@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
 
 import psq
@@ -66,3 +67,22 @@ def test_an_authors_steps_and_a_sweep(clone):
     for lam in (7, 9):
         assert f"build/sweep/{lam}/best.csv:" in said
         assert_best(clone / "build" / "sweep" / str(lam), psq.Shop(lam=lam), psq.Costs())
+
+
+def test_the_study_of_the_docs_runs_in_a_new_notebook(clone):
+    run(clone, "make new NOTEBOOK=mine")
+    path = clone / "notebooks" / "mine.ipynb"
+    notebook = nbformat.read(path, 4)
+    cells = {cell.id: cell for cell in notebook.cells}
+    cells["declaration"].source = blocks("extending.md", "python")[-1]
+    cells["parameters"].source += "\ntheta_step, vary_over = 0.125, [8]"  # for speed
+    nbformat.write(notebook, path)
+    run(clone, "make NOTEBOOK=mine")
+    (row,) = rows(clone / "figures" / "mine-best.csv")
+    n, theta, alpha, cost, *_ = map(float, list(row.values())[:4])
+    best = min(
+        ((psq.optimize(psq.Shop(alpha=x), psq.Costs()), x) for x in (15, 30, 45)),
+        key=lambda found: found[0].cost + 0.05 * found[1],
+    )
+    assert (n, alpha) == (best[0].n, best[1])
+    assert_close([theta, cost], [best[0].theta, best[0].cost + 0.05 * alpha], 1e-4)

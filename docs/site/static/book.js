@@ -65,6 +65,13 @@ document.addEventListener("DOMContentLoaded", () => {
   });
   for (const wide of document.querySelectorAll(".bd-article :is(.scrolls, .math)")) watcher.observe(wide);
 
+  // A wide table opens with its best cell in view, which is the underlined one.
+  for (const best of document.querySelectorAll(".bd-article .scrolls u")) {
+    const table = best.closest(".scrolls"), frame = table.getBoundingClientRect();
+    const { right } = best.getBoundingClientRect();
+    if (right > frame.right) table.scrollLeft = right - frame.left - 0.7 * frame.width;
+  }
+
   if (!navigator.clipboard) return;
   for (const code of document.querySelectorAll(".highlight > pre")) {
     if (code.closest(".cell_output")) continue;

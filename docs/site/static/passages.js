@@ -37,14 +37,15 @@ const Passages = (() => {
     return ` ${pieces.map(stem).join(" ")} `;
   }
 
-  // 4 for a heading that begins with the phrase, 3 where it is stated or defined,
-  // 2 for another heading, 1 for a mere mention, and 0 if it is not there.
+  // 4 for a heading that begins with the phrase or a table's best cell, 3 where it is stated or
+  // defined, 2 for another heading, 1 for a mere mention, and 0 if it is not there.
   function rank(passage, phrase) {
     const number = passage.textContent.match(/\\tag\{(\d+)\}/)?.[1];
     if (number && spelled(`Eq. ${number}`) === phrase) return 3;
     const text = spelled(passage.textContent);
     if (!text.includes(phrase)) return 0;
     if (passage.matches(HEADING)) return text.startsWith(phrase) ? 4 : 2;
+    if (spelled(passage.querySelector("u")?.textContent ?? "") === phrase) return 4;
     const stressed = [...passage.querySelectorAll("strong, em")];
     return stressed.some((part) => spelled(part.textContent).startsWith(phrase)) ? 3 : 1;
   }
