@@ -6,7 +6,7 @@ A roster has a row for each student: a name, the arrival rate lam, and the cost 
 """
 
 import argparse
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,8 +18,9 @@ import psq
 from psq.advice import saving, steady_advice, wider_optimum
 from psq.build import lesson, sources, tidy
 from psq.build.cli import reporting
-from psq.build.files import put_folder
+from psq.build.files import WRITTEN, as_json, digest, put, remove_empty, written_in
 from psq.display.files import save_csv, save_text
+from psq.display.solutions import tag_solutions
 from psq.scenario import Scenario
 from psq.scenario.roster import read_roster
 
@@ -49,7 +50,7 @@ def write_lessons(folder: Path, names: Collection[str], scenario: Scenario | Non
     for path, own in sources.lessons().items():
         if path.name in names:
             notebook = nbformat.reads(lesson.read(path, own, scenario).text, 4)
-            lesson.tag_solutions(notebook.cells)
+            tag_solutions(notebook.cells)
             hidden = {"solution", "finding"}
             notebook.cells = [x for x in notebook.cells if hidden.isdisjoint(x.metadata.tags)]
             for cell in notebook.cells:
@@ -83,6 +84,16 @@ def write_key(folder: Path, scenario: Scenario) -> None:
 def in_words(best: psq.Optimum) -> str:
     fridge = f"θ = {best.theta:.4g}" if best.n else "any θ"
     return f"n = {best.n} and {fridge}, at {best.cost:.3f} an hour"
+
+
+def put_folder(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Make a folder hold these files, in place of those that we wrote there before."""
+    before = written_in(folder) | {folder / WRITTEN: True}
+    record = {WRITTEN: as_json({name: digest(content) for name, content in files.items()})}
+    wanted = {folder / name: content for name, content in {**files, **record}.items()}
+    stale = {path: None for path, is_ours in before.items() if is_ours and path not in wanted}
+    put({**stale, **wanted}, lambda path: before.get(path, False))
+    remove_empty(folder)
 
 
 def write_all(roster: Path | None, out: Path) -> None:

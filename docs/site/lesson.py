@@ -15,9 +15,9 @@ from nbformat.v4 import new_markdown_cell, new_output
 from docs.site import BookError
 from docs.site.book import FORMATS, Book, project_button
 from docs.site.saved import saved_files, title
-from psq.build.lesson import tag_solutions
 from psq.build.parameters import declared
 from psq.display.motion import Motion
+from psq.display.solutions import tag_solutions
 from psq.spelling import parse_value, read_shop
 from psq.spelling.parameters import parameter
 

@@ -8,6 +8,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from textwrap import shorten
 from typing import Any
 
 from psq.advice.clock import as_read
@@ -41,15 +42,6 @@ def _noting_signals() -> Iterator[list[int]]:
             signal.signal(number, handler)
 
 
-def _inputs(lesson: Lesson) -> dict[str, Path]:
-    """Return the files that a notebook finds beside it. Our lessons read none."""
-    return {} if lesson.path.stem in sources.OURS else workplace.inputs(lesson.code)
-
-
-def _few(names: Sequence[str]) -> str:
-    return ", ".join(names[:12]) + (f" and {len(names) - 12} more" if len(names) > 12 else "")
-
-
 def run_one(job: Job, folder: Path, timeout: int, beside: list[str], is_paper: bool) -> Result:
     """In a worker, run a notebook in a folder of its own. `beside` are the build's notebooks."""
     from psq.build.tidy import summary, tidy
@@ -57,13 +49,13 @@ def run_one(job: Job, folder: Path, timeout: int, beside: list[str], is_paper: b
     lesson, fingerprint = job
     name, is_ours = lesson.path.name, lesson.path.stem in sources.OURS
     saving = {"figures_dir": workplace.FIGURES}
-    place = workplace.Workplace(folder, _inputs(lesson))
+    place = workplace.Workplace(folder, workplace.inputs(lesson))
     check = last_cell(lesson.given | saving) if is_ours else ""
     done = execute(lesson.text, saving, place.folder, timeout, check)
     files, dropped = place.collect()
     if dropped:
-        kept = "Only what it saves in figures_dir is kept."
-        print(f"{name} wrote {_few(dropped)} in its temporary folder. {kept}", flush=True)
+        wrote = f"{name} wrote {shorten(', '.join(dropped), 300)} in its temporary folder"
+        print(f"{wrote}. Only what it saves in figures_dir is kept.", flush=True)
     if is_ours and is_paper:
         printed.check(name, files)
     return Result(name, fingerprint, tidy(done, beside), files, summary(done))
@@ -118,7 +110,7 @@ def _say_what_is_left_out(lessons: list[Lesson], scenario: Scenario | None) -> N
 def _fingerprints(lessons: list[Lesson], shared: object) -> Iterator[Job]:
     helper, digest_of = sources.package(), cache(workplace.fingerprint)
     for lesson in lessons:
-        inputs = {name: digest_of(path) for name, path in _inputs(lesson).items()}
+        inputs = {name: digest_of(path) for name, path in workplace.inputs(lesson).items()}
         parts = [shared, helper, lesson.cells, sources.readers_modules(lesson.code), inputs]
         yield lesson, digest(json.dumps(parts, sort_keys=True).encode())
 
@@ -158,7 +150,7 @@ def build(
             results.publish(finished, names, settings)
             print(f"Ran {len(todo)} of {len(names)} notebooks in {time.monotonic() - start:.0f} s.")
             if gone := sorted(x.name for x in before.keys() - results.paths(results.entries)):
-                print(f"Removed what is no longer part of this build: {_few(gone)}.")
+                print(f"Removed what is no longer part of this build: {', '.join(gone)}.")
         else:
             print(f"Up to date: {', '.join(only)}." if only else "Everything is up to date.")
     chosen = [lesson.path.name for lesson in lessons]

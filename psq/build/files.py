@@ -67,16 +67,6 @@ def written_in(folder: Path) -> dict[Path, bool]:
     return {x: x.is_file() and digest(x.read_bytes()) == known for x, known in named.items()}
 
 
-def put_folder(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Make a folder hold these files, in place of those that we wrote there before."""
-    before = written_in(folder) | {folder / WRITTEN: True}
-    record = {WRITTEN: as_json({name: digest(content) for name, content in files.items()})}
-    wanted = {folder / name: content for name, content in {**files, **record}.items()}
-    stale = {path: None for path, is_ours in before.items() if is_ours and path not in wanted}
-    put({**stale, **wanted}, lambda path: before.get(path, False))
-    remove_empty(folder)
-
-
 def remove_empty(folder: Path) -> None:
     """Remove a folder, or those in it, if they hold no file."""
     for path in [*sorted(folder.rglob("*"), reverse=True), folder]:

@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -64,7 +63,7 @@ def _load(path: Path, advice: str) -> dict[str, Any]:
         notebook: dict[str, Any] = json.loads(path.read_bytes())
         for cell in notebook["cells"]:
             cell["source"] = "".join(cell["source"])
-            cell["metadata"]["tags"] = _tags(cell)
+            cell["metadata"].setdefault("tags", [])
             if cell["cell_type"] == "code":
                 cell |= {"outputs": [], "execution_count": None}
     except FileNotFoundError:
@@ -165,17 +164,3 @@ def read_readers(path: Path, listed: dict[str, Any]) -> Lesson:
         _add(notebook, top, source, {"tags": [LISTED], WROTE: source})
     notebook["cells"] = _kept(notebook["cells"], None)
     return Lesson(path, json.dumps(notebook))
-
-
-def tag_solutions(cells: Sequence[Any]) -> None:
-    """Tag as `solution` all that lies under a solution's heading, whether or not its author did."""
-    depth = 0  # that of the solution's heading, while we are under one
-    for cell in cells:
-        text = cell["source"] if cell["cell_type"] == "markdown" else ""
-        first = re.match(r"\s*(#+) ", text)
-        if first and len(first[1]) <= depth:
-            depth = 0
-        if heading := re.search(r"(?mi)^(#+) +solution\b", text):
-            depth = len(heading[1])
-        if depth and "solution" not in _tags(cell):
-            cell["metadata"]["tags"] = [*_tags(cell), "solution"]

@@ -49,9 +49,8 @@ def _value(node: yaml.Node, budget: Iterator[int]) -> Any:
     found = {}
     for key, value in node.value:
         if not isinstance(key, yaml.ScalarNode) or (name := _scalar(key)) in found:
-            raise _LineError(
-                key.start_mark, f"the key {key.value!r:.40} is given twice, or is no name"
-            )
+            why = f"the key {key.value!r:.40} is given twice, or is no name"
+            raise _LineError(key.start_mark, why)
         if value.value == "" and not value.style and re.match(r"\d|\w+:", key.value):
             why = "a comma ends a value here, so write 0.25 for 0,25, and a list in [brackets]"
             raise _LineError(key.start_mark, FORM if ":" in key.value else why)

@@ -54,10 +54,6 @@ def assign(source: str, values: Mapping[str, Any]) -> tuple[str, dict[str, str]]
             was = (ast.get_source_segment(source, old) or "").encode()
             text = text[:start] + literal(values[name]).encode() + text[start + len(was) :]
             typed[name] = " ".join(was.decode().split())
-        elif not old:  # such as `lam += 1`, which a last line overrules
-            for name in sorted(names_in(line, ast.Store) & values.keys()):
-                text += f"\n{name} = {literal(values[name])}".encode()
-                typed[name] = "..."
     return text.decode(), dict(reversed(typed.items()))
 
 
@@ -77,7 +73,7 @@ def require_kept(given: Mapping[str, Any], variables: Mapping[str, Any]) -> None
     ]
     if changes:
         raise BuildError(
-            f"changes {', and '.join(changes)}, outside its `parameters` cell. The results would "
+            f"changes {', and '.join(changes)}, after the build has set it. The results would "
             "not be this build's: give your variable another name, or work in a copy."
         )
 

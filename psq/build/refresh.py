@@ -49,6 +49,4 @@ def refresh(only: Sequence[str] = (), jobs: int | None = None, timeout: int | No
         shipped |= results.entries[path.name]["files"]
     there = {name: shipped[name] for name in sorted(shipped) if (results.figures / name).exists()}
     put({record: as_json(there)}, lambda _: True)
-    print(
-        "The stored outputs are fresh. In JupyterLab, reload any of these notebooks that is open."
-    )
+    print("The stored outputs are fresh. If JupyterLab has such a notebook open, reload it.")

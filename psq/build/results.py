@@ -1,6 +1,5 @@
 """The folders that a build writes, and its record of what it put there."""
 
-import json
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
@@ -9,7 +8,7 @@ from typing import Any, NamedTuple
 
 from psq.build import BuildError
 from psq.build.files import WRITTEN, as_json, digest, put, record_in, remove_empty, written_in
-from psq.build.sources import cells
+from psq.build.sources import cells_digest
 
 RECORD, LOCK = "build.json", ".lock"
 OWNER = ".scenario"  # in a scenario's folder: the path of its file
@@ -26,11 +25,6 @@ class Result(NamedTuple):
     notebook: bytes
     files: dict[str, bytes]
     summary: dict[str, str]
-
-
-def _text_digest(notebook: Path | bytes) -> str:
-    """Return a digest of a notebook's cells, which running it again does not change."""
-    return digest(json.dumps(cells(notebook)).encode())
 
 
 def _require_one_writer(entries: Entries) -> None:
@@ -86,9 +80,8 @@ class Results:
 
     def digest_of(self, path: Path) -> str:
         """Return what `paths` would hold for a file as it now is."""
-        if not path.is_file():
-            return ""
-        return _text_digest(path) if path.parent == self.notebooks else digest(path.read_bytes())
+        of_content = cells_digest if path.parent == self.notebooks else digest
+        return of_content(path.read_bytes()) if path.is_file() else ""
 
     def is_for(self, settings: dict[str, Any]) -> bool:
         """Return whether the results here are of the shop that these settings describe."""
@@ -115,7 +108,7 @@ class Results:
             files[self.notebooks / result.name] = result.notebook
             entries[result.name] = {
                 "fingerprint": result.fingerprint,
-                "cells": _text_digest(result.notebook),
+                "cells": cells_digest(result.notebook),
                 "files": {file: digest(content) for file, content in result.files.items()},
                 "summary": result.summary,
             }

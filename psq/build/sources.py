@@ -50,13 +50,13 @@ def others() -> list[Path]:
     return sorted(set(NOTEBOOKS.glob("[!.]*.ipynb")) - set(listed()))
 
 
-def cells(notebook: Path | bytes) -> list[tuple[str, str]] | None:
-    """Return the kind and text of each cell, which running a notebook does not change."""
+def cells_digest(content: bytes) -> str:
+    """Return a digest of the kind and text of each cell, which a run does not change."""
     try:
-        found = json.loads(notebook.read_bytes() if isinstance(notebook, Path) else notebook)
-        return [(cell["cell_type"], "".join(cell["source"])) for cell in found["cells"]]
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
+        cells = [(x["cell_type"], "".join(x["source"])) for x in json.loads(content)["cells"]]
+        return digest(json.dumps(cells).encode())
+    except (ValueError, KeyError, TypeError):
+        return digest(content)
 
 
 def versions() -> dict[str, str]:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from psq.build import BuildError, sources
-from psq.build.files import digest
+from psq.build.lesson import Lesson
 
 FIGURES = "figures"  # the value of figures_dir
 # Hidden files, caches, the copies and locks of editors, and what Windows leaves in a folder.
@@ -30,12 +30,14 @@ def _files(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
             yield path
 
 
-def inputs(code: str) -> dict[str, Path]:
-    """Return the files beside a reader's notebook, by their relative paths.
+def inputs(lesson: Lesson) -> dict[str, Path]:
+    """Return the files beside a reader's notebook, by their relative paths. Ours read none.
 
     Another notebook is none of them, unless the code runs it with %run.
     """
-    runs = " ".join(re.findall(r"(?m)^\s*%run\b.*", code))
+    if lesson.path.stem in sources.OURS:
+        return {}
+    runs = " ".join(re.findall(r"(?m)^\s*%run\b.*", lesson.code))
     clone = sources.NOTEBOOKS.parent.resolve()  # a link back to it would take in every result
     return {
         name: path
@@ -48,7 +50,7 @@ def inputs(code: str) -> dict[str, Path]:
 def fingerprint(path: Path) -> str:
     """Return a digest of an input. A notebook's stored outputs are no part of it."""
     if path.suffix == ".ipynb":
-        return digest(repr(sources.cells(path)).encode())
+        return sources.cells_digest(path.read_bytes())
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

@@ -79,8 +79,6 @@ class Walk:
     """The states that have been met, numbered from the start's 0, and the moves out of them."""
 
     def __init__(self, moves: Moves, start: State) -> None:
-        if not callable(moves):
-            raise TypeError(f"moves must be a function of a state, not {shown(moves)}")
         if not (isinstance(start, tuple) and getattr(start, "_fields", None)):
             raise TypeError(
                 "start must be a named tuple whose first field is the level, such as State(0), "

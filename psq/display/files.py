@@ -42,12 +42,7 @@ def _field(value: Any) -> str:
     if isinstance(value, str):  # a spreadsheet would run it as a formula, but for the apostrophe
         text = re.sub(r"\r\n?", "\n", value)  # the csv module quotes only this line break
         return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
-    try:
-        return "" if value is None or math.isnan(value) else f"{value + 0.0:.10g}"
-    except TypeError:
-        raise TypeError(
-            f"a CSV file's cell must be a number, text or None, not {shown(value)}"
-        ) from None
+    return "" if value is None or math.isnan(value) else f"{value + 0.0:.10g}"
 
 
 def save_csv(
@@ -57,15 +52,9 @@ def save_csv(
 
     None and NaN leave their cell empty. Text that begins with =, +, - or @ gets a ' in front.
     """
-    if not isinstance(rows, Iterable):
-        raise TypeError(f"the rows of {name}.csv must be a list of lists, not {shown(rows)}")
     file = StringIO()
     writer = csv.writer(file, lineterminator="\n")
-    for number, row in enumerate([header, *rows]):
-        if not isinstance(row, Iterable):
-            which = f"row {number}" if number else "the header"
-            raise TypeError(f"{which} of {name}.csv must be a list, not {shown(row)}")
-        writer.writerow(map(_field, row))
+    writer.writerows(map(_field, row) for row in [header, *rows])
     save_text(folder, f"{name}.csv", file.getvalue())
 
 

@@ -154,8 +154,8 @@ def test_a_failure_keeps_the_last_good_results(checkout, code, message):
 
 def test_a_scratch_cell_that_changes_a_parameter_stops_the_build(checkout):
     good = checkout.results()
-    scratch = ["lam *= 0.9", "c, h = object(), '5e-2'", "figures_dir = 'mine'"]
-    checkout.write("03-b", "", *scratch, parameters="lam = 8\nc = 3\nh = 0.05")
+    scratch = ["c, h = object(), '5e-2'", "figures_dir = 'mine'"]
+    checkout.write("03-b", "", *scratch, parameters="lam = 8\nc = 3\nh = 0.05\nlam *= 0.9")
     assert checkout.make(fails=True) == ["03-b"]
     assert "03-b.ipynb changes `lam` from 8 to 7.2, and `c` from 3 to <object" in checkout.said
     assert re.findall(r"`(\w+)` from", checkout.said) == ["lam", "c", "figures_dir"]

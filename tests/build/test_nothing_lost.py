@@ -7,7 +7,7 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell
 
-from psq.build.files import put_folder
+from examples.homework import put_folder
 from tests.conftest import contents
 
 pytestmark = pytest.mark.replay

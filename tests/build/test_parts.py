@@ -33,8 +33,6 @@ VALUES = {"lam": 8.0, "h": 0.05, "room": None, "arrivals": [3.0, 9.5], "starts":
             {"arrivals"},
         ),
         ("lam = 8\nlam = 7", "lam = 8\nlam = 8", {"lam"}),
-        ("lam = 8\nlam += 1", "lam = 8\nlam += 1\nlam = 8", {"lam"}),
-        ("lam, h = 7, 1", "lam, h = 7, 1\nh = 0.05\nlam = 8", {"lam", "h"}),
     ],
 )
 def test_values_are_set_in_place(cell, expected, typed):
@@ -129,7 +127,7 @@ def test_a_parameter_must_end_with_the_meaning_that_it_was_given(name, kept, cha
     for value in [VALUES[name], *kept]:
         require_kept(VALUES, VALUES | {name: value})
     for value in changed:
-        with pytest.raises(BuildError, match=f"^changes `{name}` from [^`]*, outside"):
+        with pytest.raises(BuildError, match=f"^changes `{name}` from [^`]*, after"):
             require_kept(VALUES, VALUES | {name: value})
 
 

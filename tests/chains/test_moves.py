@@ -249,7 +249,6 @@ def test_a_slip_is_named_by_its_move_and_its_state(moves, kind, why, repeats_fro
         ((TWO_SERVERS, 0), "start must be a named tuple"),
         ((TWO_SERVERS, Queue), "start must be a named tuple"),
         ((TWO_SERVERS, Queue("idle")), "level, customers, is not a whole number"),
-        ((TWO_SERVERS(Queue(0)), Queue(0)), "moves must be a function"),
         ((TWO_SERVERS, Queue(0), 1.5), "repeats_from must be a whole number"),
     ],
 )

@@ -58,10 +58,6 @@ def test_csv_files(tmp_path, monkeypatch):
     [
         (lambda to: show(Figure((1, 1)), folder=to), "needs a name"),
         (lambda to: save_csv(to, None, ["x"], [[1]]), "needs a name"),
-        (lambda to: save_csv(to, "a", None, [[1]]), "the header of a.csv must be a list, not None"),
-        (lambda to: save_csv(to, "a", ["x"], None), "the rows of a.csv must be a list of lists"),
-        (lambda to: save_csv(to, "a", ["x"], [1, 2]), "row 1 of a.csv must be a list, not 1"),
-        (lambda to: save_csv(to, "a", ["x"], [[[1]]]), r"a number, text or None, not \[1\]"),
         (lambda to: label_ends(Figure().add_subplot(), 0.1), "no line with a label"),
     ],
 )
