@@ -72,11 +72,12 @@ def faults_of_a_readers(path, values, timeout):
         yield f"{path.name}: {error}"
         return
     stored = list(texts(path.read_text(encoding="utf-8")))
-    for source, words in (cell for cell in texts(done.notebook.decode()) if cell not in stored):
+    if changed := [cell for cell in texts(done.notebook.decode()) if cell not in stored]:
+        first = changed[0][0].strip().splitlines()[0]
         yield (
-            f"In {path.name}, the cell that begins `{source.splitlines()[0]}` now shows "
-            f"{words!r:.200}, which is not stored. {CURE} NOTEBOOK={path.stem}\n"
-            "If it differs each time, give its random numbers a seed, and print no clock."
+            f"In {path.name}, the cell that begins `{first}` is the first of {len(changed)} whose "
+            f"output is not the stored one. {CURE} NOTEBOOK={path.stem}\n"
+            "If you just did, that cell varies: give its random numbers a seed, and print no clock."
         )
 
 

@@ -21,7 +21,7 @@ This notebook starts as the paper's model and cost. Make it yours by editing fou
 3. the `Study`, which names what you choose;
 4. `limits`, the cases in which your model is still the paper's.
 
-`make NOTEBOOK={name}` then saves its tables and figures as `figures/{name}-*`. \
+Save it, and `make refresh NOTEBOOK={name}` writes its tables and figures to `figures/{name}-*`. \
 [Build on the paper](../docs/extending.md) has the steps, and [lesson 12](12-your-own-model.ipynb) \
 works through an example."""
 

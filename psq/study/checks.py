@@ -14,6 +14,10 @@ from psq.study.decision import in_words
 RATES = ("lam", "alpha", "beta", "gamma", "delta")
 PAPERS: dict[str, Any] = {name: getattr(Shop, name) for name in RATES} | {"n": 5, "theta": 0.25}
 CLOSE = 1e-6  # loose enough for a limit such as alpha = 1e9
+ABOUT_LIMITS = (
+    "Each case in `limits` needs values at which your change makes no difference. What it leaves "
+    "out has the paper's value, such as lam = 8. To switch this check off, write `limits = []`."
+)
 
 
 def _differ(first: float, second: float) -> bool:
@@ -53,8 +57,6 @@ def against_the_paper(case: Mapping[str, Any], L: float, Sq: float) -> str:
     if _differ(L, known.L) or _differ(Sq, known.Sq):
         raise ValueError(
             f"this model has L = {L:.6f} and Sq = {Sq:.6f}, but the paper's has "
-            f"{known.L:.6f} and {known.Sq:.6f}. If the two should agree there, a move has a slip. "
-            "If not, put in `limits` values at which your change makes no difference, or switch "
-            "this check off with `limits = []`."
+            f"{known.L:.6f} and {known.Sq:.6f}. If the two should agree there, a move has a slip."
         )
     return f"At {where}: L = {known.L:.6f} and Sq = {known.Sq:.6f}, as in the paper's model."

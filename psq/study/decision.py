@@ -1,6 +1,7 @@
 """A decision: its name, the values that it may take, and how they are written."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -39,14 +40,9 @@ def six_digits(value: Any) -> Any:
     return float(f"{value:.6g}") if isinstance(value, float) else value
 
 
-def symbol(name: str) -> str:
-    """Return the paper's letter for a name such as theta, or else the name."""
-    return parameter(name).symbol or name
-
-
 def in_words(values: Mapping[str, Any]) -> str:
     """Return, say, "n = 6, s = 4 and θ = 0.25"."""
-    return listed(f"{symbol(name)} = {text(value)}" for name, value in values.items())
+    return listed(f"{parameter(x).symbol or x} = {text(value)}" for x, value in values.items())
 
 
 @dataclass(frozen=True)
@@ -56,11 +52,13 @@ class Decision:
     name: str
     values: tuple[Any, ...]
     label: str
+    is_continuous: bool = False
 
     @property
     def symbol(self) -> str:
-        """Its name as a legend gives it."""
-        return symbol(self.name)
+        """Its name in a legend: the paper's letter, or that of a label like "Rate σ (per hour)"."""
+        own = re.search(r"(?<!\S)[^\W\d_][₀-₉]*$", self.label.partition(" (")[0])
+        return parameter(self.name).symbol or (own[0] if own else self.name)
 
     @cached_property
     def texts(self) -> list[str]:
@@ -89,7 +87,8 @@ class Decision:
     @property
     def is_whole(self) -> bool:
         """Whether an axis for it should have whole numbers for ticks."""
-        return self.is_scale and all(float(value).is_integer() for value in self.values)
+        is_stepped = self.is_scale and not self.is_continuous
+        return is_stepped and all(float(value).is_integer() for value in self.values)
 
     @property
     def small_first(self) -> list[Any]:
@@ -138,7 +137,7 @@ def _tidy(values: list[Any]) -> list[Any]:
     return [tidy(x) if isinstance(x, float) and math.isfinite(x) else x for x in values]
 
 
-def read_decision(name: object, declared: Any) -> Decision:
+def read_decision(name: object, declared: Any, is_continuous: bool = False) -> Decision:
     """Return a decision from its line of a declaration, or say what is wrong with that."""
     example = '(range(21), "Capacity n (PSs)")'
     if not (isinstance(name, str) and name.isidentifier()):
@@ -156,7 +155,7 @@ def read_decision(name: object, declared: Any) -> Decision:
     values = [x.item() if getattr(x, "ndim", None) == 0 else x for x in values]
     if all(_is_number(x) or _is_unlimited(x) for x in values):
         values.sort(key=lambda x: math.inf if x is None else x)
-    decision = Decision(name, tuple(_tidy(values)), label)
+    decision = Decision(name, tuple(_tidy(values)), label, is_continuous)
     word, count = Counter(decision.texts).most_common(1)[0]
     if count > 1:
         raise ValueError(f"{name} has the value {word} twice")

@@ -74,6 +74,12 @@ def _draw(ax: Axes, curve: list[complex], words: str, colour: str, taken: list[c
     ax.text(mark.real, mark.imag, words, size=7, ha="center", va="center", bbox=ring)
 
 
+def _in_words(field: str, value: object) -> str:
+    if isinstance(value, bool):
+        return field if value else f"not {field}"
+    return text(value)
+
+
 def diagram(arrows: list[Arrow], title: str) -> Figure | None:
     """Return the picture, one journal column wide, or None if it has too many phases to be read."""
     origins = list(dict.fromkeys(arrow.origin for arrow in arrows))
@@ -107,14 +113,14 @@ def diagram(arrows: list[Arrow], title: str) -> Figure | None:
 
     level, *fields = origins[0]._fields
     ax.set_xticks(gap * np.arange(len(levels)), map(str, levels))
-    ax.set_yticks(-ROW * np.arange(len(rows)), [fill(", ".join(map(text, x)), 16) for x in rows])
+    labels = [fill(", ".join(map(_in_words, fields, phase)), 16) for phase in rows]
+    ax.set_yticks(-ROW * np.arange(len(rows)), labels)
     ax.set(xlabel=level, ylabel=", ".join(fields), aspect="equal")
     ax.set(xlim=(-0.4, WIDTH + 0.1), ylim=(0.05 - ROW * len(rows), 0.35))
     keys = []
     for k, name in enumerate(names):
-        words = f"{k + 1}  {name}, at the rate {usual[name]}" + " or as shown" * (
-            len(rates[name]) > 1
-        )
+        others = " or as shown" if len(rates[name]) > 1 else ""
+        words = f"{k + 1}  {name}, at the rate {usual[name]}{others}"
         keys.append(Line2D([], [], color=colours[k], label=fill(words, 45)))
     figure.legend(handles=keys, loc="outside lower center", title=fill(title, 45))
     return as_typed(figure)

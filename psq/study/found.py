@@ -27,9 +27,10 @@ class Best(NamedTuple):
     column: int
     edges: list[str]  # the decisions that might do better past the end of their values
     measures: dict[str, float]  # by their labels
+    symbols: dict[str, str]  # of each decision
 
     def __str__(self) -> str:
-        return in_words({name: six_digits(point) for name, point in self.points.items()})
+        return in_words({self.symbols[name]: six_digits(x) for name, x in self.points.items()})
 
 
 class Gains(NamedTuple):
@@ -87,9 +88,9 @@ class Found:
 
     @property
     def over_the_rest(self) -> str:
-        """What a cell of Table 1 is the best over, as in "at its best θ". With no rest, nothing."""
+        """What a cell of Table 1 is the best over, as in "at its best listed θ", if anything."""
         rest = " and ".join(x.symbol for x in self.decisions[2:] if len(x.values) > 1)
-        return rest and f"at its best {rest}"
+        return rest and f"at its best listed {rest}"
 
     @property
     def _sign(self) -> int:
@@ -146,7 +147,11 @@ class Found:
         values = {x.name: x.values[k] for x, k in zip(self.decisions, cell, strict=True)}
         points = {x.name: x.points[k] for x, k in zip(self.decisions, cell, strict=True)}
         row, column, *_ = *cell, 0
-        return Best(values, points, float(self.objectives[cell]), row, column, self.edges(cell), {})
+        objective, symbols = (
+            float(self.objectives[cell]),
+            {x.name: x.symbol for x in self.decisions},
+        )
+        return Best(values, points, objective, row, column, self.edges(cell), {}, symbols)
 
     @cached_property
     def on_the_grid(self) -> Best:

@@ -10,6 +10,7 @@ from psq.spelling.writing import figure
 from psq.study.decision import six_digits, text
 
 EDGE, RULED_OUT = "†", "×"
+MARKS = {RULED_OUT: "Not feasible.", "∞": "Unstable.", "−∞": "Unstable.", "–": "Not allowed."}
 ON_AN_EDGE = f"{EDGE} The best choice here is on the grid's edge."
 
 
@@ -86,7 +87,8 @@ def table1(found: Any) -> Sheet:
     for row, k in bold:
         rows[row][k] = _marked(found, k - 1, rows[row][k])
     notes = [f"Each cell is {found.over_the_rest}."] if found.over_the_rest else []
-    notes += [f"{RULED_OUT} Not feasible."] if found.ruled_out.any() else []
+    shown = {cell for row in rows for cell in row[1:]}
+    notes += [f"{mark} {meaning}" for mark, meaning in MARKS.items() if mark in shown]
     marks = {"bold": bold, "underlined": [(best.row, best.column + 1)]}
     spanning, notes = second.label if second else "", notes + _notes(found)
     return Sheet(numbers, header, rows, f"{found.label}.", notes=notes, spanning=spanning, **marks)

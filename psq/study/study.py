@@ -15,6 +15,7 @@ from psq.chains.walk import Move, State, Walk
 from psq.checks import shown
 from psq.display.figures import show
 from psq.display.files import Folder
+from psq.spelling.parameters import parameter
 from psq.study import checks
 from psq.study.constants import Constant, read_by, require_fixed
 from psq.study.decision import in_words, read_decision
@@ -80,7 +81,7 @@ class Study:
     ...     yield "leaves", p.mu * (x.length > 0), Queue(x.length - 1)
     >>> def cost(p, s):
     ...     return p.mu + 4 * s.mean("length")
-    >>> how = {"decisions": {"mu": (range(1, 9), "Speed")}, "goal": "minimise", "label": "Cost"}
+    >>> how = {"decisions": {"mu": ([2, 4, 6, 8], "Speed")}, "goal": "minimise", "label": "Cost"}
     >>> Study(moves, Queue(0), cost, {"lam": 2}, continuous=["mu"], **how).search()
     The best is mu = 4.8284. Cost: 7.657.
     """
@@ -115,6 +116,8 @@ class Study:
                 f"the decisions give {choices:,} choices. The limit is {MAX_CHOICES:,}."
             )
         continuous = [self.continuous] if isinstance(self.continuous, str) else [*self.continuous]
+        for name in (x for x in continuous if parameter(x).whole):
+            raise ValueError(f"continuous names {name!r}, which is a count: it has no fractions")
         for name in set(continuous) - {x.name for x in axes if x.is_scale}:
             raise ValueError(
                 f"continuous names {name!r}, which is no decision with two or more finite numbers"
@@ -132,7 +135,9 @@ class Study:
     def _pricing(self, *varied: str, **changed: Any) -> Pricing:
         """Return what prices a choice, once the constants are seen to be as they were."""
         require_fixed(self._constants, varied)
-        axes = [read_decision(name, declared) for name, declared in self.decisions.items()]
+        axes = [
+            read_decision(x, given, x in self.continuous) for x, given in self.decisions.items()
+        ]
         return Pricing(self, self.parameters | changed, axes, GOALS[self.goal])
 
     def _require_known(self, names: Iterable[str]) -> None:
@@ -224,10 +229,14 @@ class Study:
         lines = []
         for number, case in enumerate(cases, 1):
             values = checks.PAPERS | dict(case)
-            with naming(case or {"n": 5, "theta": 0.25}, f"limit {number}"):
-                self._require_known(case.keys() - checks.PAPERS.keys())
-                steady = replace(self, parameters=values | self.parameters).solve(**values)
-                lines.append(checks.against_the_paper(case, steady.mean(L), steady.mean(Sq)))
+            try:
+                with naming(case or {"n": 5, "theta": 0.25}, f"limit {number}"):
+                    self._require_known(case.keys() - checks.PAPERS.keys())
+                    steady = replace(self, parameters=values | self.parameters).solve(**values)
+                    lines.append(checks.against_the_paper(case, steady.mean(L), steady.mean(Sq)))
+            except ValueError as error:
+                require_fixed(self._constants, case)  # that slip would explain it
+                raise ValueError(f"{error} {checks.ABOUT_LIMITS}") from error
         return (
             "\n".join(lines) or "No limit is given, so the model is not compared with the paper's."
         )

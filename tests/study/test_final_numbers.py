@@ -122,3 +122,11 @@ def test_two_free_decisions_beside_a_constraint(most, x, y):
     how = {"continuous": ["x", "y"], "feasible": lambda p, s: p.x + p.y <= most}
     best = study(bowl, grid, **how).search().best
     assert_close(list(best.values.values()), [1, x, y], 1e-3)
+
+
+def test_a_decision_goes_by_its_labels_letter_and_a_free_one_has_no_whole_ticks():
+    decisions = {"mu": ([1, 2, 3, 4], "Speed σ₁ (per hour)"), "staff": ([1, 2], "Staff")}
+    found = study(lambda p: (p.mu - 2.5) ** 2 + p.staff, decisions, continuous="mu").search()
+    assert str(found.best) == "σ₁ = 2.5 and staff = 1"
+    assert [x.is_whole for x in found.decisions] == [False, True]
+    assert found.table1.notes[0] == "∞ Unstable."

@@ -53,7 +53,7 @@ def test_table_1_is_at_its_best_over_a_third_decision_and_solves_only_allowed_ce
     assert found.best_rows == [2, 2, 3]
     assert np.isnan(found.over_zero.values).all()  # n = 0 is not allowed
     assert_close(found.over_columns.values, [100 / 12, 0, 200 / 13], 1e-12)
-    assert "at its best fridge" in found.table1.caption
+    assert "at its best listed fridge" in found.table1.caption
 
 
 @pytest.mark.parametrize(
@@ -147,6 +147,7 @@ def test_an_objective_that_is_no_number_names_its_cell(cost, why):
         ({"decisions": {"a b": ([1], "Rows")}}, "a decision needs a name"),
         ({"decisions": {"n": (range(10**9), "Rows")}}, "n has over 10,000 values"),
         ({"decisions": {x: (range(3000), x) for x in "ab"}}, "9,000,000 choices. The limit"),
+        ({"continuous": "n"}, "'n', which is a count"),
         ({"continuous": ["m"]}, "continuous names 'm', which is no decision"),
         ({"measures": [len]}, "measures must be a dict"),
         ({"feasible": lambda p, s: False}, "`feasible` is true of no choice"),
@@ -319,5 +320,15 @@ def test_tables_use_the_authors_names_and_mark_an_edge():
     assert [row[-1] for row in found.fig3.numbers] == ["on_edge", "n", "", ""]
     assert found.summary.numbers == [["n", "cost", "m", "cost_2"], [3, "cheap", 0, 6]]
     text = found.table1.latex().partition("\\bottomrule")[2]
-    assert "at its best m" in text
+    assert "at its best listed m" in text
     assert "grid's edge" in text
+
+
+def test_a_limit_that_fails_names_a_bare_parameter_or_else_says_what_it_assumed():
+    namespace = {"papers": papers, "psq": psq, "beta": 30}
+    exec("def moves(p, x): return papers(psq.Shop(beta=beta), p.n, p.theta)(x)", namespace)
+    bare = replace(study(None), moves=namespace["moves"], start=EMPTY)
+    with pytest.raises(ValueError, match=r"Write p\.beta"):
+        bare.check_limits([{"beta": 25}], "customers", "shelf")
+    with pytest.raises(ValueError, match="What it leaves out has the paper's value"):
+        bare.check_limits([{"alpha": 25}], "customers", "shelf")
