@@ -172,7 +172,8 @@ class Study:
 
     def show_moves(self, case: Mapping[str, Any], name: str = "", folder: Folder = None) -> None:
         """Draw Fig. 1 for a case. If `folder` is set, save it there as `name`.png and .pdf."""
-        words = str(self.case(**case))
+        symbols = {x.name: x.symbol for x in self._pricing().axes}
+        words = in_words({symbols.get(x, x): value for x, value in self.case(**case).items()})
         if figure := diagram(self.arrows(case), words):
             alt = f"The states at {words}: levels across, phases down, and an arrow for each move."
             show(figure, name, folder, alt=alt)
