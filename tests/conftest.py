@@ -10,13 +10,11 @@ import pytest
 from hypothesis import settings
 
 import psq
-from psq.build import spare_the_grammar
 from psq.day import rules, tuning
 from psq.scenario.file import load
 from psq.simulation import use_by
 
 ROOT = Path(__file__).parents[1]
-spare_the_grammar()
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.register_profile("any-seed", settings.get_profile("seeded"), derandomize=False)
@@ -113,6 +111,6 @@ def contents(folder):
 
 
 def outside_make():
-    """Return the environment without what `make test` put there."""
-    ours = ("MAKE", "MFLAGS", "PSQ_", "SCENARIO", "PYTHONPATH")
+    """Return the environment without what `make test`, or a build in this process, put there."""
+    ours = ("MAKE", "MFLAGS", "PSQ_", "SCENARIO", "PYTHONPATH", "PYTHONSAFEPATH")
     return {name: value for name, value in os.environ.items() if not name.startswith(ours)}

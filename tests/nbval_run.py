@@ -14,7 +14,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from psq.build import BuildError, spare_the_grammar
+from psq.build import BuildError
 from psq.build.builder import run_one
 from psq.build.lesson import read_readers
 from psq.build.runner import SOCKETS, workers
@@ -42,8 +42,9 @@ def faults_of_the_lessons(timeout):
         # The stored outputs are compared without the user's IPython and matplotlib settings.
         os.environ.update({SCRATCH: str(saved), "IPYTHONDIR": scratch, "MATPLOTLIBRC": os.devnull})
         os.environ.update(OPENBLAS_NUM_THREADS="1", TQDM_DISABLE="1")
-        options = ["-q", "--noconftest", "-p", "no:cacheprovider", "-p", "tests.nbval_run"]
-        options += ["--nbval", "--nbval-current-env", f"--nbval-cell-timeout={timeout}"]
+        options = ["-q", "--assert=plain", "--noconftest", "-p", "no:cacheprovider"]
+        options += ["-p", "tests.nbval_run", "--nbval", "--nbval-current-env"]
+        options += [f"--nbval-cell-timeout={timeout}"]
         if pytest.main([*options, "-n", "auto", "--dist", "loadfile", *map(str, lessons())]):
             yield f"A lesson does not give its stored outputs. {CURE}"
             yield "Other versions than those of constraints.txt may change a simulation's digits."
@@ -82,7 +83,6 @@ def faults_of_a_readers(path, values, timeout):
 
 
 def main(timeout):
-    spare_the_grammar()
     faults = list(faults_of_the_lessons(timeout))
     for path, values in listed().items():
         if path not in lessons():

@@ -15,7 +15,7 @@ class Table:
     """Rows of text under a header. `bold` and `underlined` hold (row, column) places.
 
     `notes` explain its marks. `spanning` names the columns, if the corner ends with that name:
-    LaTeX sets it over them, where it takes no width.
+    a page and LaTeX set it over them, where it takes no width.
     """
 
     def __init__(
@@ -70,9 +70,16 @@ class Table:
         caption = f"<p><i>{html.escape(self.caption)}</i></p>\n" if self.caption else ""
         # A blank cell heads nothing. Under a blank corner, each row is headed by its first cell.
         body = "".join(line(row, heads=0 if header[0].strip() else 1) for row in rows)
+        over = ""
+        if self.spanning:
+            above, header[0], label = map(html.escape, [*self._corner, self.spanning])
+            wide = f'<th colspan="{len(header) - 1}" style="text-align:center">{label}</th>'
+            corner = f"<th>{above}</th>" if above else "<td></td>"
+            over = f"<tr>{corner}{wide}</tr>\n"
+        head = over + line(header, heads=len(header))
         return (
             f'{caption}<table style="margin-left:0;table-layout:auto">\n'
-            f"<thead>{line(header, heads=len(header))}</thead>\n<tbody>\n{body}</tbody>\n</table>"
+            f"<thead>{head}</thead>\n<tbody>\n{body}</tbody>\n</table>"
         )
 
     @property

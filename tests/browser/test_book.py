@@ -283,7 +283,7 @@ def test_an_excerpt_has_no_tex_and_gives_no_answer_away(page, site, served):
 def test_search_finds_a_number_and_marks_it(page, site, served, query, from_disk):
     page.goto((f"{site.as_uri()}/" if from_disk else served) + f"search.html?q={query}")
     page.locator("#search-results a[href*='03-best-capacity']").click()
-    expect(page.locator(".hit").first).to_be_in_viewport()
+    expect(page.locator(".found .hit, article:not(:has(.found)) .hit").first).to_be_in_viewport()
     assert set(page.locator("mark").all_text_contents()) == {query}
 
 

@@ -26,6 +26,13 @@ def test_text_stays_text_in_every_form():
     assert r"**\<i>5% & \$x\_1\|\</i>**" in table.markdown()
 
 
+def test_the_columns_label_stands_over_them_and_not_in_the_corner():
+    page = Table(["n (PSs) \\ a <rate>", 0, 1], [[1, 2, 3]], spanning="a <rate>")._repr_html_()
+    heads = [re.findall(r">([^<]+)</th>", row) for row in page.split("</tr>")[:2]]
+    assert heads == [["n", "a &lt;rate&gt;"], ["(PSs)", "0", "1"]]
+    assert 'colspan="2"' in page
+
+
 @pytest.mark.parametrize("blank", ["", " "])
 def test_a_blank_cell_is_no_header_and_a_blank_corner_leaves_the_rows_their_own(blank):
     def tags(*header):

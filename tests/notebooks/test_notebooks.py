@@ -12,7 +12,6 @@ import pytest
 
 import psq
 from psq.build.sources import WRITERS
-from psq.scenario import Scenario
 from tests.conftest import ROOT, assert_close, contents, outside_make
 from tests.running import run_notebook
 
@@ -63,15 +62,16 @@ def test_another_shop_gives_the_same_bytes_whatever_the_users_settings(tmp_path)
     assert built == contents(tmp_path / "b")
 
     shop = psq.Shop(lam=8.8)
-    best = psq.optimize(shop, psq.Costs(), Scenario().thetas(), n_max=6)
-    assert said[-4].endswith("Raise n_max.")
+    best = psq.optimize(shop, psq.Costs())
+    assert best.n == 9  # past the tables
+    assert said[-4].startswith("n_max only sizes the tables. If the fridge holds under 9")
     assert "one arrival rate all day" in said[-3]
-    assert f"n = 6, theta = {best.theta:g}, at a cost of {best.cost:.3f}" in said[-1]
+    assert f"n = 9, theta = {best.theta:.4g}, at a cost of {best.cost:.3f}" in said[-1]
     rows = list(csv.reader(io.StringIO(built["figures/table1.csv"].decode())))
     assert_close(
         [list(map(float, row[1:])) for row in rows[1:]], psq.cost_table(shop, psq.Costs(), 6), 1e-9
     )
-    assert built["figures/best.csv"].split()[1].startswith(f"6,{best.theta:g},".encode())
+    assert built["figures/best.csv"].split()[1].startswith(f"9,{best.theta:.4g},".encode())
     assert b"\nlam,10.45,,,,,,unstable\n" in built["figures/fig5.csv"]
     for name in (name for name in built if name.endswith(".ipynb")):
         cells = nbformat.reads(built[name].decode(), 4).cells
@@ -126,7 +126,8 @@ def test_a_simulated_day_has_no_exact_section_and_its_page_names_the_file(tmp_pa
     file.write_text("arrivals: [2, 3]\nshelf_life: 20 min\nservers: 2\nc: 30", encoding="utf-8")
     said = build(tmp_path, "--scenario", file, "--only", "plan")
     assert "95% interval" in said[-1]
-    assert any("you gave c, but not h, d and kappa1" in line for line in said)
+    (left,) = (line for line in said if line.startswith("Left at the paper's values"))
+    assert "delta = 30, h = 0.05, d = 1.5, kappa1 = 0.1" in left  # and c is the file's
     text = (tmp_path / "notebooks" / "11-a-real-day.ipynb").read_text(encoding="utf-8")
     assert "psq.day.optimize" not in text
     assert "“$1 [5496] or $2.yml”" in text
@@ -137,16 +138,15 @@ def printed(notebook):
 
 
 def test_a_built_notebook_says_the_same_when_it_is_run_again(tmp_path):
-    settings = ["c=12", "kappa1=0.1", "theta=1", "fridge_size=4", "arrivals=8,4\n9,9"]
+    settings = ["c=12", "kappa1=0.1", "theta=1", "fridge_size=4", "arrivals=8,4\n7,9"]
     said = build(tmp_path, "--only=table2", *(f"--set={setting}" for setting in settings))
-    warned = [k for k, line in enumerate(said) if "arrivals was read as [8.4, 9.9]" in line]
-    assert warned[0] < said.index("[1/1] 04-best-preservation.ipynb") < warned[1]
+    assert "16.3 customers in all" in said[0]
     assert said[-1].startswith("Best at theta = 1: n = 4,")
     assert (tmp_path / "figures" / "best.csv").read_text().split()[1].startswith("4,1,")
 
     text = (tmp_path / "notebooks" / "04-best-preservation.ipynb").read_text(encoding="utf-8")
     first = printed(nbformat.reads(text, 4))
-    assert all(x in first for x in ("Left at the paper's", "Choosing the fridge", "was read as"))
+    assert all(x in first for x in ("Left at the paper's", "Choosing the fridge"))
     assert printed(run_notebook(text, {}, tmp_path)) == first
 
 
