@@ -103,7 +103,7 @@ def sensitivity(scenario: Example, *, progress: bool = False) -> dict[str, list[
     Both n and θ go as far as could matter, but a larger shop's n stops at n_max. Progress goes to
     standard error.
     """
-    step, shelves = scenario.theta_step, cache(Shelves)
+    step, own_shelves = scenario.theta_step, Shelves(scenario.shop)
 
     @cache  # every panel passes through the scenario itself
     def point(shop: Shop, costs: Costs) -> Point:
@@ -112,7 +112,8 @@ def sensitivity(scenario: Example, *, progress: bool = False) -> dict[str, list[
         except OverloadError:
             return Point(math.nan)
         if shop.is_larger:
-            search = Search(shelves(shop), costs, scenario.n_max, step)
+            shelves = own_shelves if shop == scenario.shop else Shelves(shop)
+            search = Search(shelves, costs, scenario.n_max, step)
             best, free = search.over_any_theta(highest_theta(shop)), math.nan
         else:
             best, free = _on_and_off_the_grid(shop, costs, step)

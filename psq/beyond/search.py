@@ -5,8 +5,8 @@ bottom. docs/method.md says what that assumes.
 """
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache
 
 import numpy as np
 import scipy
@@ -21,6 +21,7 @@ from psq.optimum import TIE, Optimum, least_theta_step, ties
 SLIGHT = 5e-4  # a share of the cost. Once doubling n gains less, the search goes no further.
 RUNG = 3  # each rung's θ is this many times the last one's
 RIVAL = 1.1  # a dip that costs less than this times the best is followed
+QUEUES_KEPT = 4  # folding one is most of a solve, and each takes up to 54 MB
 
 
 class Shelves:
@@ -28,14 +29,24 @@ class Shelves:
 
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
-        self.means = cache(self._solve)
-        self._last: tuple[float, int, Folded | None] = math.nan, 0, None
+        self._solved: dict[tuple[int, float], tuple[float, float]] = {}
+        self._queues: deque[tuple[int, float, Folded | None]] = deque(maxlen=QUEUES_KEPT)
 
-    def _solve(self, n: int, theta: float) -> tuple[float, float]:
-        if not (theta == self._last[0] and n <= self._last[1]):
-            self._last = theta, n + 1, larger.queue(self.shop, n + 1, theta)
-        means, _ = larger.steady_state(self.shop, n, theta, self._last[2])
-        return means.L, means.Sq
+    def _queue(self, n: int, theta: float) -> Folded | None:
+        """Return a recent queue of this θ that is large enough, or else fold a new one."""
+        for most, rate, folded in self._queues:
+            if rate == theta and n <= most:
+                return folded
+        folded = larger.queue(self.shop, n, theta)
+        self._queues.append((n, theta, folded))
+        return folded
+
+    def means(self, n: int, theta: float) -> tuple[float, float]:
+        """Return L and Sq."""
+        if (n, theta) not in self._solved:
+            found, _ = larger.steady_state(self.shop, n, theta, self._queue(n, theta))
+            self._solved[n, theta] = found.L, found.Sq
+        return self._solved[n, theta]
 
 
 class Search:
