@@ -1,7 +1,7 @@
 """The cheapest capacity and spoilage rate. G may have several dips in n, so every n is priced."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -47,6 +47,12 @@ class Optimum:
 def ties(cost: Any, least: float, noise: float = 0) -> Any:
     """Return whether a cost is as good as another, but for rounding, or for some known noise."""
     return cost <= least + max(TIE * abs(least), noise)
+
+
+def dips(costs: Iterable[float]) -> list[int]:
+    """Return the place of each local least. Along a level stretch, that is its first place."""
+    G = [math.inf, *costs, math.inf]
+    return [k for k in range(len(G) - 2) if G[k] > G[k + 1] <= G[k + 2]]
 
 
 def cheapest(G: Array, thetas: Array, n_max: int) -> Optimum:

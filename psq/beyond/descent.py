@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+from psq.optimum import dips
+
 LEAST_GAIN = 1e-9  # a share of the cost. Where the cost is flat, rounding must not lead the way.
 
 
@@ -28,11 +30,10 @@ def cheapest_by_doubling(
 
 def deepest(cost: Callable[[int], float], tried: list[int], most: int) -> int:
     """Return the cheapest of some rising capacities, or the bottom of the deeper of two dips."""
-    costs = [math.inf, *map(cost, tried), math.inf]
-    dips = [n for k, n in enumerate(tried) if costs[k] > costs[k + 1] <= costs[k + 2]]
-    if len(dips) > 1:  # the deeper one may have been met further from its bottom
-        dips = [descend(cost, n, most) for n in dips]
-    return min(dips, key=cost)
+    lows = [tried[k] for k in dips(map(cost, tried))]
+    if len(lows) > 1:  # the deeper one may have been met further from its bottom
+        lows = [descend(cost, n, most) for n in lows]
+    return min(lows, key=cost)
 
 
 def descend(cost: Callable[[int], float], n: int, most: int) -> int:

@@ -16,7 +16,7 @@ from psq.beyond.descent import deepest, descend
 from psq.chains.qbd import Folded
 from psq.economics import fridge_price, running_cost
 from psq.model import Costs, Shop
-from psq.optimum import TIE, Optimum, least_theta_step, ties
+from psq.optimum import TIE, Optimum, dips, least_theta_step, ties
 
 SLIGHT = 5e-4  # a share of the cost. Once doubling n gains less, the search goes no further.
 RUNG = 3  # each rung's θ is this many times the last one's
@@ -155,9 +155,9 @@ class Search:
     def over_any_theta(self, theta_max: float) -> Optimum:
         """Return the best choice with θ from 0 to `theta_max`."""
         rungs = list(self._ladder(theta_max)) if self.n_max else []
-        costs = [math.inf, *(self.cost(n, theta) for theta, n in rungs), math.inf]
-        for k, (theta, n) in enumerate(rungs):
-            if costs[k] > costs[k + 1] <= min(costs[k + 2], RIVAL * min(self.priced.values())):
+        for k in dips(self.cost(n, theta) for theta, n in rungs):
+            theta, n = rungs[k]
+            if self.cost(n, theta) <= RIVAL * min(self.priced.values()):
                 high = min(RUNG * max(theta, rungs[min(k + 1, len(rungs) - 1)][0]), theta_max)
                 self._follow(n, theta, rungs[max(k - 2, 0)][0], high)
         best = self._best()

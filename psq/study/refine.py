@@ -12,6 +12,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from psq.optimum import dips
+
 DIGITS = 4  # past the first of the grid's step. Beside a constraint, there are as many again.
 
 
@@ -108,13 +110,11 @@ def refined(
         return attempt(fixed)
     grid, *others = grids
     line = _Line(lambda x: refined(attempt, others, fixed=(*fixed, x)), grid)
-    merits = [math.inf, *(line.trials[x].merit for x in grid), math.inf]
-    for k in range(len(grid)):
-        if merits[k] > merits[k + 1] <= merits[k + 2]:
-            low, high = grid[max(k - 1, 0)], grid[min(k + 1, len(grid) - 1)]
-            decimals = DIGITS - math.floor(math.log10((high - low) / 2) + 1e-9)
-            with suppress(_HopelessError):
-                line.close_in(low, high, decimals, to_beat)
-                if beside := line.beside_a_constraint(line.best_in(low, high)):
-                    line.close_in(*beside, decimals + DIGITS, to_beat)
+    for k in dips(line.trials[x].merit for x in grid):
+        low, high = grid[max(k - 1, 0)], grid[min(k + 1, len(grid) - 1)]
+        decimals = DIGITS - math.floor(math.log10((high - low) / 2) + 1e-9)
+        with suppress(_HopelessError):
+            line.close_in(low, high, decimals, to_beat)
+            if beside := line.beside_a_constraint(line.best_in(low, high)):
+                line.close_in(*beside, decimals + DIGITS, to_beat)
     return line.trials[line.best_in(grid[0], grid[-1])]
