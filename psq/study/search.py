@@ -147,7 +147,7 @@ def _off_the_grid(pricing: Pricing, found: Found, trials: dict[Any, Trial]) -> B
     So each choice of the others is a rival, and is refined by itself, the most promising first.
     """
     axes, on_grid = pricing.axes, found.on_the_grid
-    free = [axis for axis, x in enumerate(axes) if x.name in pricing.study.continuous]
+    free = [axis for axis, x in enumerate(axes) if x.is_continuous]
     cells = np.argsort(np.nan_to_num(found.losses, nan=np.inf), axis=None, kind="stable")
     cells = cells[: np.isfinite(found.losses).sum()]
     rivals: dict[tuple[int, ...], tuple[int, ...]] = {}  # each, and its best cell
@@ -191,10 +191,8 @@ def _on_the_grid(pricing: Pricing) -> tuple[Found, dict[Any, Trial]]:
         losses[cell] = trial.loss if trial.is_feasible else np.nan
         infeasible[cell] = not trial.is_feasible
         if study.continuous:
-            rival = tuple(k for x, k in places if x.name not in study.continuous)
-            trials[rival, tuple(x.values[k] for x, k in places if x.name in study.continuous)] = (
-                trial
-            )
+            rival = tuple(k for x, k in places if not x.is_continuous)
+            trials[rival, tuple(x.values[k] for x, k in places if x.is_continuous)] = trial
     objectives = -losses if pricing.maximise else losses
     return Found(axes, objectives, infeasible, study.label, pricing.maximise), trials
 
@@ -223,8 +221,8 @@ def search(pricing: Pricing) -> Found:
         why = "the choice makes no difference to the objective, but for rounding. So none is best."
         raise NoBestError("flat", ValueError(why))
     best = _off_the_grid(pricing, found, trials) if trials else found.best
-    steady = solve_moves(*pricing.chain(best.values))
     asked = pricing.study.measures.items()
+    steady = solve_moves(*pricing.chain(best.values)) if asked else None
     measures = {
         name: pricing.ask(f"the measure {name!r}", f, best.values, steady) for name, f in asked
     }
