@@ -34,10 +34,15 @@ QUESTIONS = """Your shop has lam = {lam:.12g} and c = {c:.12g}, which your noteb
 MOST_PLACES = 300  # a longer table is no homework
 
 
+def optima(scenario: Scenario, thetas: list[float] | None, n_max: int) -> list[psq.Optimum]:
+    """Return the best choice for each of the questions, among some rates and capacities."""
+    asked = [(thetas, n_max), ([0.1], n_max), (thetas, 2)]
+    return [psq.optimize(scenario.shop, scenario.costs, x, n_max=most) for x, most in asked]
+
+
 def widened(scenario: Scenario) -> Scenario:
     """Return the shop with a table that holds all three answers, in round steps that hide them."""
-    asked = [(None, MOST_PLACES), ([0.1], MOST_PLACES), (None, 2)]
-    free = [psq.optimize(scenario.shop, scenario.costs, x, n_max=most) for x, most in asked]
+    free = optima(scenario, None, MOST_PLACES)
     n_max = 20 * (max(best.n for best in free) // 20 + 1)
     theta_max = 0.5 * (max(best.theta for best in free) // 0.5 + 1)
     if n_max > MOST_PLACES:
@@ -62,9 +67,8 @@ def write_lessons(folder: Path, names: Collection[str], scenario: Scenario | Non
 
 def write_key(folder: Path, scenario: Scenario) -> None:
     """Write the three answers, and the two tables that the student's notebooks give."""
-    shop, costs, thetas = scenario.shop, scenario.costs, scenario.thetas()
-    asked = [(thetas, scenario.n_max), ([0.1], scenario.n_max), (thetas, 2)]
-    cell, given, small = (psq.optimize(shop, costs, x, n_max=most) for x, most in asked)
+    thetas = scenario.thetas()
+    cell, given, small = optima(scenario, thetas, scenario.n_max)
     key: dict[str, Any] = steady_advice(scenario, cell, wider_optimum(scenario))[1]
     best = psq.Optimum(key["n"], key["theta"], key["cost"], key["at_limit"])
     saved = key["no_shelf_cost"] - best.cost
